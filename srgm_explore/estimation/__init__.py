@@ -1,0 +1,107 @@
+"""Fit a model to a failure history, or simulate a history from a model."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from ..errors import DataError
+from ..failures import FailureCounts, FailureData, FailureTimes
+from ..models import get_model
+from ..models.base import Model
+from ..models.parameters import Params
+from .result import Fit, quiet
+from .simulation import draw
+from .verdict import decide
+
+
+@quiet
+def fit(
+    data: FailureData,
+    model: str,
+    method: str = "mle",
+    fixed: Mapping[str, float] | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a model by maximum likelihood ("mle") or least squares on cumulative counts ("lsq").
+
+    `list_models()` gives each model's further methods and its options. `fixed` holds parameters
+    at given values; fix them all to evaluate a model without estimating anything. A fit that has
+    no estimate is returned with that status, not raised.
+
+    >>> from srgm_explore import load_dataset
+    >>> result = fit(load_dataset("ntds").head(26), "goel_okumoto")
+    >>> result.status, round(result.params["a"], 2)
+    ('ok', 33.99)
+    """
+    if not isinstance(data, FailureTimes | FailureCounts):
+        raise DataError(
+            f"data is a {type(data).__name__}: wrap it in FailureTimes or FailureCounts, so that "
+            "it is clear what the numbers mean."
+        )
+    declared = get_model(model, **options)
+    methods = declared.methods()
+    if method not in methods:
+        raise checks.unknown(f"{model} method", method, methods)
+    declared.check(data, method)
+    held = _values(declared, {} if fixed is None else fixed, data)
+    if data.n_failures == 0 and len(held) < len(declared.parameters):
+        raise DataError("These data hold no failures, and a growth model needs at least one.")
+    verdict = decide(declared, data, methods[method], held)
+    return Fit(data, method, held, options, declared, verdict)
+
+
+@quiet
+def simulate(
+    model: str,
+    params: Mapping[str, float],
+    *,
+    end: float | None = None,
+    end_times: ArrayLike | None = None,
+    effort: ArrayLike | None = None,
+    seed: int | np.random.Generator = 0,
+    unit: str = "",
+    **options: Any,
+) -> FailureData:
+    """Simulate failure times up to `end`, or counts in periods that finish at `end_times`.
+
+    The same seed gives the same history. Pass one Generator to draw many.
+    """
+    declared = get_model(model, **options)
+    like: FailureData
+    if end is not None and end_times is None and effort is None:
+        like = FailureTimes.failure_free(end, unit=unit)
+    elif end is None and end_times is not None:
+        ends = checks.column("end_times", end_times)
+        like = FailureCounts(np.zeros(len(ends)), ends, effort, unit=unit)
+    else:
+        raise ValueError("Give either end= for times, or end_times= (and any effort=) for counts.")
+    if like.kind not in declared.takes:
+        keyword = "end" if like.kind == "counts" else "end_times"
+        raise DataError(f"{model} simulates failure {declared.takes[0]}: give {keyword}=.")
+    values = _values(declared, params, like)
+    missing = [p.name for p in declared.parameters if p.name not in values]
+    if missing:
+        raise ValueError(f"To simulate {model}, params also needs: {', '.join(missing)}.")
+    return draw(declared, Params({k: np.float64(v) for k, v in values.items()}), like, seed)
+
+
+def _values(model: Model, given: Mapping[str, float], data: FailureData) -> dict[str, float]:
+    """Check parameter values that the user gave."""
+    if not isinstance(given, Mapping):
+        raise TypeError(f"Give parameter values as a dict, not a {type(given).__name__}.")
+    parameters = {p.name: p for p in model.parameters}
+    for name, value in given.items():
+        if name not in parameters:
+            raise checks.unknown(f"{model.name} parameter", name, parameters)
+        if not isinstance(value, Real):
+            raise ValueError(f"{name} is {value!r}: it must be a number.")
+    for name, value in given.items():
+        others = Params({k: v for k, v in given.items() if k != name})
+        axis = parameters[name].axis(others, data)
+        if not axis.holds(value):
+            raise ValueError(f"{name} is {float(value):g}: it must be {axis.describe()}.")
+    return {name: float(value) for name, value in given.items()}

@@ -1,0 +1,294 @@
+"""A fitted model, and what can be asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import chdtri, ndtri
+
+from .. import _checks as checks
+from .._checks import Array
+from ..errors import NoIntervalError
+from ..failures import FailureData, recorded_at
+from ..models.base import Model
+from ..models.criteria import Likelihood, Method
+from ..models.parameters import Parameter, Params
+from . import display
+from .profile import Profile
+from .search import Search
+from .simulation import draw
+from .verdict import TOTAL, Status, Verdict
+from .wald import Neighbourhood
+
+if TYPE_CHECKING:
+    import altair as alt
+
+# Far out on an axis, overflow and log(0) give the right limits. Statuses report them; warnings
+# would only repeat that.
+quiet = np.errstate(all="ignore")
+
+_CURVES = ("mean", "intensity", "hazard", "reliability")
+_NUMBERS = ("total_faults", "remaining", "mtbf")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `fit` returns. Read `status` first.
+
+    - "ok": the optimum lies inside the range of every parameter.
+    - "boundary": it lies on an edge, and is usable.
+    - "no_estimate": there is none. Parameters that run away show their limits (inf or 0), and
+      those that the data leave open show NaN. `loglik` and the curves are those of the limit.
+    """
+
+    data: FailureData
+    method: str
+    fixed: dict[str, float]
+    options: dict[str, Any]
+    _model: Model
+    _verdict: Verdict
+
+    @property
+    def model(self) -> str:
+        """The model's name in `list_models()`."""
+        return self._model.name
+
+    @property
+    def title(self) -> str:
+        """The model's name in print."""
+        return self._model.title
+
+    @property
+    def status(self) -> Status:
+        """One of "ok", "boundary" and "no_estimate"."""
+        return self._verdict.status
+
+    @property
+    def message(self) -> str:
+        """What the status means for these data, and what to try."""
+        return self._verdict.message
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter, fixed ones included, under the paper's symbols."""
+        limits = self._verdict.limits
+        return {name: float(limits.get(name, value)) for name, value in self._point.items()}
+
+    @property
+    def _point(self) -> Params:
+        return self._verdict.point
+
+    @property
+    def _method(self) -> Method:
+        return self._model.methods()[self.method]
+
+    @property
+    def _free(self) -> list[Parameter]:
+        return [p for p in self._model.parameters if p.name not in self.fixed]
+
+    @quiet
+    def _number(self, function: Callable[[Params, FailureData], Any]) -> float:
+        return float(np.ravel(function(self._point, self.data))[0])
+
+    @quiet
+    def _curve(self, function: Callable[..., Any], name: str, t: ArrayLike) -> Any:
+        times = checks.instants(name, t)
+        values = np.broadcast_to(function(times.ravel(), self._point, self.data), times.size)
+        return values.reshape(times.shape).copy() if times.ndim else float(values[0])
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood at the estimate, whichever method found it."""
+        value = self._number(self._model.loglik)
+        return -np.inf if np.isnan(value) else value
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, 2 (free parameters) - 2 loglik. Lower is better."""
+        return 2 * len(self._free) - 2 * self.loglik
+
+    @cached_property
+    def sse(self) -> float:
+        """The sum of squared differences between the cumulative counts and `mean`."""
+        return float(np.sum((self.data.cumulative - self.mean(recorded_at(self.data))) ** 2))
+
+    @property
+    def total_faults(self) -> float:
+        """The faults at the start of testing; inf if the model or the data set no bound."""
+        return self._verdict.limits.get(TOTAL, self._number(self._model.total_faults))
+
+    def remaining(self) -> float:
+        """The expected number of faults left when observation ends."""
+        return self._verdict.limits.get(TOTAL, self._number(self._model.remaining))
+
+    def mtbf(self) -> float:
+        """The mean time between failures when observation ends.
+
+        For an NHPP this is 1 / intensity. The true mean wait is infinite where faults are
+        finite, because there may be no next failure.
+        """
+        return self._number(self._model.mtbf)
+
+    def mean(self, t: ArrayLike) -> Any:
+        """The expected number of failures by time `t`."""
+        return self._curve(self._model.mean, "t", t)
+
+    def intensity(self, t: ArrayLike) -> Any:
+        """The expected failures per unit of time at `t`: the slope of `mean`."""
+        return self._curve(self._model.intensity, "t", t)
+
+    def hazard(self, t: ArrayLike) -> Any:
+        """The failure rate at `t`, given the failures recorded by then. An NHPP's `intensity`."""
+        return self._curve(self._model.hazard, "t", t)
+
+    def reliability(self, x: ArrayLike) -> Any:
+        """The chance of running for a further time `x` without a failure."""
+        return self._curve(self._model.reliability, "x", x)
+
+    @quiet
+    def covariance(self, information: str = "observed") -> pd.DataFrame:
+        """The large-sample covariance of the free parameters. It needs the status "ok".
+
+        Maximum likelihood inverts the "observed" or the "expected" information. Least squares
+        uses the sandwich formula, Farr (4.83).
+        """
+        if information not in ("observed", "expected"):
+            raise checks.unknown("information", information, ["observed", "expected"])
+        if self.status != "ok":
+            raise NoIntervalError(
+                f"Large-sample variances need an optimum inside the parameter range, and the "
+                f"status is {self.status!r}. Use confint() on the maximum likelihood fit."
+            )
+        names = [p.name for p in self._free]
+        return pd.DataFrame(self._around.covariance(self._method, information), names, names)
+
+    @cached_property
+    def _around(self) -> Neighbourhood:
+        return Neighbourhood(self._model, self.data, self._point, self._free)
+
+    @quiet
+    def confint(self, level: float = 0.95, method: str | None = None) -> pd.DataFrame:
+        """Confidence intervals: a row a parameter, with columns lower and upper.
+
+        "profile" is the default for maximum likelihood. It respects each parameter's range, and
+        is open (inf) where the data set no bound. "wald" is the estimate plus or minus so many
+        standard errors, as in the papers, and the default for other methods. A fixed parameter's
+        interval is its value.
+        """
+        level = checks.probability("level", level)
+        if method is None:
+            method = "profile" if isinstance(self._method, Likelihood) else "wald"
+        if method not in ("profile", "wald"):
+            raise checks.unknown("interval method", method, ["profile", "wald"])
+        rows = {name: (value, value) for name, value in self.params.items()}
+        if method == "wald":
+            margins = ndtri((1 + level) / 2) * np.sqrt(np.diag(self.covariance()))
+            for p, margin in zip(self._free, margins, strict=True):
+                rows[p.name] = (self.params[p.name] - margin, self.params[p.name] + margin)
+        else:
+            floor = self.loglik - chdtri(1, 1 - level) / 2
+            for p in self._free:
+                rows[p.name] = self._profile(p).interval(floor, self._verdict.limits.get(p.name))
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=["lower", "upper"])
+        return table.rename_axis("parameter")
+
+    def _profile(self, parameter: Parameter) -> Profile:
+        if not isinstance(self._method, Likelihood):
+            raise NoIntervalError("A profile likelihood needs a fit with method='mle'.")
+        if not np.isfinite(self.loglik):
+            raise NoIntervalError(self.message)
+        search = Search(self._model, self.data, self._method, self.fixed)
+        return Profile(search, parameter, self._point)
+
+    @quiet
+    def profile(self, parameter: str, values: ArrayLike) -> Array:
+        """The best log-likelihood with `parameter` held at each value; -inf outside its range."""
+        free = {p.name: p for p in self._free}
+        if parameter not in free:
+            raise checks.unknown("free parameter", parameter, free)
+        profile = self._profile(free[parameter])
+        held = np.asarray(values, dtype=float)
+        logliks = [profile.loglik(v) if profile.axis.holds(v) else -np.inf for v in held.flat]
+        return np.reshape(logliks, held.shape)
+
+    @quiet
+    def band(
+        self,
+        quantity: str = "mean",
+        t: ArrayLike | None = None,
+        level: float = 0.95,
+        information: str = "observed",
+    ) -> pd.DataFrame:
+        """A delta-method confidence band, with columns estimate, std_error, lower and upper.
+
+        `quantity` is "mean", "intensity", "hazard" or "reliability", with a row for each `t`; or
+        "total_faults", "remaining" or "mtbf", with one row. Limits are worked out on the log
+        scale (log-log for reliability), so they are never impossible values. The band is for the
+        curve, point by point. It is not a prediction interval for future counts.
+        """
+        if quantity not in _CURVES + _NUMBERS:
+            raise checks.unknown("quantity", quantity, _CURVES + _NUMBERS)
+        if (t is None) == (quantity in _CURVES):
+            raise ValueError(f"{quantity} {'needs' if t is None else 'takes no'} times t.")
+        z = ndtri((1 + checks.probability("level", level)) / 2)
+        covariance = self.covariance(information).to_numpy()
+        times = [] if t is None else [checks.instants("t", t).ravel()]
+
+        def evaluate(p: Params) -> Array:
+            return np.ravel(getattr(self._model, quantity)(*times, p, self.data))
+
+        estimate = evaluate(self._point)
+        slopes = self._around.slopes(evaluate) if self._free else np.empty((len(estimate), 0))
+        slopes = np.where(np.isfinite(estimate)[:, None], slopes, 0)
+        error = np.sqrt(np.einsum("ti,ij,tj->t", slopes, covariance, slopes))
+        if quantity == "reliability":
+            factor = np.exp(np.nan_to_num(z * error / np.abs(estimate * np.log(estimate))))
+            lower, upper = estimate**factor, estimate ** (1 / factor)
+        else:
+            factor = np.exp(np.nan_to_num(z * error / estimate))
+            lower, upper = estimate / factor, estimate * factor
+        columns = {"estimate": estimate, "std_error": error, "lower": lower, "upper": upper}
+        return pd.DataFrame(columns, pd.Index(times[0], name="t") if times else [quantity])
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """A row a parameter: estimate, standard error, `confint` and meaning.
+
+        Entries that do not exist for this fit are NaN. `covariance` and `confint` say why.
+        """
+        table = pd.DataFrame({"estimate": self.params}).rename_axis("parameter")
+        table[["std_error", "lower", "upper"]] = np.nan
+        with suppress(NoIntervalError):
+            covariance = self.covariance()
+            table["std_error"] = pd.Series(np.sqrt(np.diag(covariance)), covariance.index)
+        with suppress(NoIntervalError):
+            table[["lower", "upper"]] = self.confint(level)
+        table["meaning"] = [
+            p.meaning + (" (fixed)" if p.name in self.fixed else "") for p in self._model.parameters
+        ]
+        return table
+
+    @quiet
+    def simulate(self, seed: int | np.random.Generator = 0) -> FailureData:
+        """A simulated history from the fitted model, observed as the real one was."""
+        if self.status == "no_estimate":
+            raise ValueError(f"There is no estimate to simulate from. {self.message}")
+        return draw(self._model, self._point, self.data, seed)
+
+    def plot(self, until: float | None = None, level: float = 0.95) -> alt.LayerChart:
+        """Chart the data and the fitted mean up to `until`, with its band where there is one."""
+        from ..plots import fit_chart
+
+        return fit_chart(self, until, level)
+
+    def __repr__(self) -> str:
+        return display.as_text(self, self._method.title)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self, self._method.title)

@@ -1,0 +1,242 @@
+"""Find the optimum, and decide whether it is an estimate.
+
+An optimiser that stops has not shown that a maximum exists. So each end of each parameter's range
+is tried as well, with the other parameters refitted. If an end is as good as the best point, the
+optimum is there: on a usable edge if the end is closed, and nowhere if it is open.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..failures import FailureData
+from ..models.base import NO_GROWTH, Model
+from ..models.criteria import Formula, Likelihood, Method
+from ..models.parameters import Parameter, Params
+from .search import Search, Solution
+
+Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
+
+# The key under which `Verdict.limits` holds a total number of faults that runs away.
+TOTAL = "total faults"
+
+_TOO_LITTLE = (
+    "The data hold too little information for this model. Collect more, record them in shorter "
+    "periods, fix a parameter, or try a model with fewer parameters."
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a fit ended.
+
+    Curves are evaluated at `point`. With no estimate, that is so far along the runaway that it
+    gives the limiting curve, and `limits` holds what to report in place of its runaway values.
+    """
+
+    status: Status
+    message: str
+    point: Params
+    limits: dict[str, float] = field(default_factory=dict)
+
+
+def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, float]) -> Verdict:
+    """Estimate the parameters that are not fixed."""
+    if len(fixed) == len(model.parameters):
+        point = Params({p.name: np.float64(fixed[p.name]) for p in model.parameters})
+        return Verdict("ok", "Every parameter was fixed, so nothing was estimated.", point)
+    if isinstance(method, Formula):
+        return _by_formula(model, data, method, fixed)
+    search = Search(model, data, method, fixed)
+    proof = model.runaway(data) if isinstance(method, Likelihood) and not fixed else None
+    if proof is not None:
+        parameter = next(p for p in search.free if p.name == proof.parameter)
+        edge = search.pin(parameter.name, parameter.box[proof.side]).solve()
+        return _runaway(search, parameter, proof.side, edge, proof.reason)
+    best = search.solve(search.encode(start) for start in model.starts(data))
+    if not np.isfinite(best.cost):
+        return _impossible(search)
+    return _inspect(search, best)
+
+
+def _tolerance(search: Search, best: Solution) -> float:
+    """Costs closer than this are equal: rounding error grows with the number of terms."""
+    return 1e-9 + 2e-13 * (abs(best.cost) + 50 * search.data.n_failures)
+
+
+def _inspect(search: Search, best: Solution) -> Verdict:
+    ends = _ends(search, best)
+    # An end may lead to a better optimum than any start did.
+    for _ in range(3):
+        leader = min(ends.values(), key=lambda end: end.cost, default=best)
+        if leader.cost >= best.cost - 1e-6:
+            break
+        best = search.solve([leader.coordinates], restarts=0)
+        ends = _ends(search, best)
+    tolerance = _tolerance(search, best)
+    ties = [end for end, there in ends.items() if there.cost <= best.cost + tolerance]
+
+    # Closed ends come first, because there other parameters may cease to matter.
+    edges: list[tuple[Parameter, int]] = []
+    inner, optimum = search, best
+    for parameter, side in ties:
+        if parameter.is_closed(side) and parameter.name not in inner.pinned:
+            narrower = inner.pin(parameter.name, parameter.box[side])
+            there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
+            if there.cost <= best.cost + tolerance:
+                inner, optimum = narrower, there
+                edges.append((parameter, side))
+    idle = [p for p in inner.free if edges and _is_idle(inner, optimum, p)]
+
+    for parameter, side in ties:
+        if parameter.is_closed(side) or parameter in idle:
+            continue
+        if (parameter, 1 - side) in ties and not idle:
+            return _undetermined(search, best, parameter, ends)
+        narrower = inner.pin(parameter.name, parameter.box[side])
+        there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
+        if parameter in inner.free and there.cost <= best.cost + tolerance:
+            return _runaway(inner, parameter, side, there)
+    if not optimum.settled:
+        unknown = {p.name: np.nan for p in search.model.parameters if p.name not in search.fixed}
+        message = f"The search was still creeping along a ridge when it stopped. {_TOO_LITTLE}"
+        return Verdict("no_estimate", message, optimum.params, unknown | {TOTAL: np.nan})
+    if edges:
+        return _boundary(search.model, optimum.params, edges, idle)
+    return Verdict("ok", "The optimum lies inside the range of every parameter.", best.params)
+
+
+def _ends(search: Search, best: Solution) -> dict[tuple[Parameter, int], Solution]:
+    """The best fit at each end of each free parameter's range."""
+    return {
+        (parameter, side): search.pin(parameter.name, parameter.box[side]).solve(
+            [best.coordinates], restarts=1
+        )
+        for parameter in search.free
+        for side in (0, 1)
+    }
+
+
+def _is_idle(search: Search, optimum: Solution, parameter: Parameter) -> bool:
+    """Whether moving this parameter changes neither the criterion nor the fitted scale."""
+    for u in (*parameter.start_box, 0.0):
+        moved = search.at({**optimum.coordinates, parameter.name: u})
+        if abs(moved.cost - optimum.cost) > _tolerance(search, optimum):
+            return False
+        if search.pivot and _moved(moved.params[search.pivot], optimum.params[search.pivot]):
+            return False
+    return True
+
+
+def _moved(before: float, after: float) -> bool:
+    return not np.isclose(before, after, rtol=1e-2, atol=0)
+
+
+def _boundary(
+    model: Model, point: Params, edges: list[tuple[Parameter, int]], idle: list[Parameter]
+) -> Verdict:
+    where = " and ".join(f"{p.name} = {point[p.name]:.6g}" for p, _ in edges)
+    sentences = [f"The optimum is on the edge of the allowed range, at {where}."]
+    sentences += dict.fromkeys(model.explain_edge(p.name, side) for p, side in edges)
+    if idle:
+        names = " and ".join(p.name for p in idle)
+        sentences.append(f"There, any value of {names} fits equally well, so none is reported.")
+    limits = {p.name: np.nan for p in idle}
+    return Verdict("boundary", " ".join(filter(None, sentences)), point, limits)
+
+
+def _quantities(search: Search, solution: Solution) -> dict[str, float]:
+    total = search.model.total_faults(solution.params, search.data)
+    return {**solution.params, TOTAL: float(total)}
+
+
+def _runaway(
+    search: Search, parameter: Parameter, side: int, edge: Solution, reason: str = ""
+) -> Verdict:
+    # Whatever still moves on the last stretch before the edge is running away too.
+    inwards = (1 - 2 * side) * parameter.reach / 10
+    inside = search.pin(parameter.name, parameter.box[side] + inwards).solve([edge.coordinates], 1)
+    near, far = _quantities(search, inside), _quantities(search, edge)
+    limits = {}
+    for other in search.model.parameters:
+        name = other.name
+        if other is parameter and not other.scaling:
+            limits[name] = other.axis(edge.params, search.data).end(side)
+        elif _moved(near[name], far[name]):
+            limits[name] = other.axis(edge.params, search.data).end(int(far[name] > near[name]))
+    course = " and ".join(f"{name} {_towards(limit)}" for name, limit in limits.items())
+    if _moved(near[TOTAL], far[TOTAL]):
+        limits[TOTAL] = np.inf if far[TOTAL] > near[TOTAL] else np.nan
+    rates = search.model.intensity(search.data.end * np.array([0.5, 1]), edge.params, search.data)
+    endless = limits.get(TOTAL) == np.inf or rates[1] >= 0.99 * rates[0] > 0
+    sentences = [
+        f"{search.criterion.trend} as {course}, so there is no estimate.",
+        reason or (NO_GROWTH if endless else _TOO_LITTLE),
+    ]
+    if inside.cost - edge.cost > 1e-3:
+        sentences.append(
+            "The fit was still improving where the search ends, and may have no limit."
+        )
+    return Verdict("no_estimate", " ".join(sentences), edge.params, limits)
+
+
+def _towards(limit: float) -> str:
+    if np.isinf(limit):
+        return "grows without limit" if limit > 0 else "falls without limit"
+    return f"approaches {limit:.6g}"
+
+
+def _undetermined(
+    search: Search,
+    best: Solution,
+    parameter: Parameter,
+    ends: dict[tuple[Parameter, int], Solution],
+) -> Verdict:
+    low, high = (_quantities(search, ends[parameter, side]) for side in (0, 1))
+    limits = {name: np.nan for name in low if _moved(low[name], high[name])}
+    message = (
+        f"The smallest and the largest values of {parameter.name} fit equally well, so there is "
+        f"no estimate. {_TOO_LITTLE}"
+    )
+    return Verdict("no_estimate", message, best.params, limits)
+
+
+def _impossible(search: Search) -> Verdict:
+    message = (
+        "The model gives these data no chance at any parameter values, so there is no estimate. "
+        "A failure at a moment when the model's rate is zero does this: one at time 0, or one "
+        "tied with the failure before. Try another model, or group the failures into counts."
+    )
+    return _nothing(search.model, search.fixed, message)
+
+
+def _nothing(model: Model, fixed: Mapping[str, float], message: str) -> Verdict:
+    point = Params({p.name: np.float64(fixed.get(p.name, np.nan)) for p in model.parameters})
+    return Verdict("no_estimate", message, point)
+
+
+def _by_formula(
+    model: Model, data: FailureData, method: Formula, fixed: Mapping[str, float]
+) -> Verdict:
+    values = {**method.solve(data, Params(fixed)), **fixed}
+    point, edges = Params(fixed), []
+    for parameter in model.parameters:
+        axis, value = parameter.axis(point, data), np.float64(values[parameter.name])
+        if not axis.holds(value):
+            gives = "no value" if np.isnan(value) else f"{value:.6g}"
+            message = (
+                f"The formula gives {gives} for {parameter.name}, which must be "
+                f"{axis.describe()}, so there is no estimate. {method.failure}"
+            )
+            return _nothing(model, fixed, message)
+        point[parameter.name] = value
+        if parameter.name not in fixed:
+            edges += [(parameter, side) for side in (0, 1) if value == axis.end(side)]
+    point = Params({p.name: point[p.name] for p in model.parameters})
+    if edges:
+        return _boundary(model, point, edges, [])
+    return Verdict("ok", "The estimates come from a formula, with no search.", point)

@@ -1,0 +1,60 @@
+"""The models of a failure history. Every module here is searched for declarations."""
+
+import dataclasses
+import importlib
+import pkgutil
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from .. import _checks as checks
+from .base import REGISTRY, Model
+
+
+@cache
+def _registry() -> dict[str, type[Model]]:
+    for module in pkgutil.iter_modules(__path__):
+        importlib.import_module(f"{__name__}.{module.name}")
+    return dict(sorted(REGISTRY.items(), key=lambda item: (item[1].chapter, item[0])))
+
+
+def get_model(name: str, **options: Any) -> Model:
+    """The model of this name, with its options set."""
+    if not isinstance(name, str) or name not in _registry():
+        raise checks.unknown("model", name, _registry())
+    cls = _registry()[name]
+    known = _options(cls)
+    for option in options:
+        if option not in known:
+            offer = f"Its options are: {', '.join(known)}." if known else "It has no options."
+            raise TypeError(
+                f"{name} has no option {option!r}. {offer} To hold a parameter at a value, "
+                "pass fixed={name: value}."
+            )
+    return cls(**options)
+
+
+def _options(cls: type) -> list[str]:
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    return [field.name for field in fields if field.init]
+
+
+def list_models() -> pd.DataFrame:
+    """The models, indexed by name: what each takes, assumes and offers, and where it is from."""
+    rows = {}
+    for name, cls in _registry().items():
+        model = cls()
+        rows[name] = {
+            "title": model.title,
+            "family": model.family,
+            "data": ", ".join(model.takes),
+            "parameters": ", ".join(parameter.name for parameter in model.parameters),
+            "methods": ", ".join(model.methods()),
+            "options": ", ".join(_options(cls)),
+            "finite": model.finite,
+            "assumptions": model.assumptions,
+            "source": model.source,
+            "chapter": model.chapter,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")

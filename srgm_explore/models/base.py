@@ -1,0 +1,133 @@
+"""What every model of a failure history provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._checks import Array
+from ..errors import DataError, NoIntervalError
+from ..failures import FailureData
+from .criteria import Method
+from .parameters import Parameter, Params
+
+REGISTRY: dict[str, type[Model]] = {}
+
+NO_GROWTH = (
+    "The failures do not thin out enough for this model to see an end to them. Test for longer, "
+    "fix a parameter from outside knowledge, or try another model (an S-shaped one if testing "
+    "started slowly)."
+)
+
+_KINDS = {
+    "times": "failure times (FailureTimes)",
+    "counts": "failure counts per period (FailureCounts)",
+}
+_REMEDIES = {
+    "times": "Counts do not say when each failure happened; list_models() shows the models "
+    "that take counts.",
+    "counts": "Group the times with data.to_counts(period).",
+}
+
+
+@dataclass(frozen=True)
+class Runaway:
+    """A proof that the likelihood is highest at one end (side 0 or 1) of a parameter's range."""
+
+    parameter: str
+    side: int
+    reason: str
+
+
+class Model(ABC):
+    """A model of a failure history. A subclass that sets `name` is registered under it.
+
+    A model with options is a frozen dataclass whose fields are those options. They arrive as
+    keywords of `fit` and `simulate`.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    family: ClassVar[str]
+    source: ClassVar[str]
+    chapter: ClassVar[str]
+    assumptions: ClassVar[str]
+    takes: ClassVar[tuple[str, ...]] = ("times", "counts")
+    # Whether the model bounds the number of faults at all.
+    finite: ClassVar[bool] = True
+    # How many starting points are refined. Raise it where the criterion has several optima.
+    restarts: ClassVar[int] = 4
+    parameters: tuple[Parameter, ...]
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            REGISTRY[cls.name] = cls
+
+    @abstractmethod
+    def methods(self) -> dict[str, Method]:
+        """The estimators, under the names that `fit(method=...)` takes."""
+
+    @abstractmethod
+    def loglik(self, p: Params, data: Any) -> Any:
+        """The log-likelihood, with every constant and any failure-free time at the end."""
+
+    @abstractmethod
+    def mean(self, t: Any, p: Params, data: Any) -> Any:
+        """The expected number of failures by time t."""
+
+    @abstractmethod
+    def intensity(self, t: Any, p: Params, data: Any) -> Any:
+        """The slope of `mean`."""
+
+    @abstractmethod
+    def total_faults(self, p: Params, data: Any) -> Any:
+        """The number of faults at the start of testing; infinite unless the model is `finite`."""
+
+    @abstractmethod
+    def remaining(self, p: Params, data: Any) -> Any:
+        """The expected number of faults left when observation ends."""
+
+    @abstractmethod
+    def reliability(self, x: Any, p: Params, data: Any) -> Any:
+        """The chance of no failure in a further time x after observation ends."""
+
+    @abstractmethod
+    def simulate(self, p: Params, like: Any, rng: np.random.Generator) -> Array:
+        """Draw failure times up to `like.end`, or a count for each period of `like`."""
+
+    def hazard(self, t: Any, p: Params, data: Any) -> Any:
+        """The failure rate at time t, given the failures recorded up to then."""
+        return self.intensity(t, p, data)
+
+    def mtbf(self, p: Params, data: Any) -> Any:
+        """The mean time between failures when observation ends."""
+        return 1 / self.hazard(np.float64(data.end), p, data)
+
+    def check(self, data: FailureData, method: str) -> None:
+        """Raise a DataError if this method of this model cannot use the data."""
+        if data.kind not in self.takes:
+            needed = self.takes[0]
+            raise DataError(
+                f"{self.name} needs {_KINDS[needed]}, but these data are {_KINDS[data.kind]}. "
+                f"{_REMEDIES[needed]}"
+            )
+
+    def runaway(self, data: Any) -> Runaway | None:
+        """Apply the model's existence condition for the maximum likelihood estimate, if any."""
+        return None
+
+    def starts(self, data: Any) -> list[dict[str, float]]:
+        """Starting points to refine beside those of the grid."""
+        return []
+
+    def explain_edge(self, parameter: str, side: int) -> str:
+        """Say what an optimum on this closed end of a parameter's range means."""
+        return ""
+
+    def expected_information(self, p: Params, data: Any, slopes: Callable[..., Array]) -> Array:
+        """Fisher's expected information. `slopes(f)` is the Jacobian of f(p) in the free p."""
+        raise NoIntervalError(f"{self.name} has no expected information; use the observed one.")

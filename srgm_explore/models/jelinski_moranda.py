@@ -1,0 +1,91 @@
+"""The de-eutrophication model."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..failures import FailureTimes
+from .base import NO_GROWTH, Runaway
+from .criteria import LeastSquares, Method, accumulated
+from .hazard import StepHazard
+from .parameters import Parameter, Params, failures_seen, per_time
+
+INITIAL_FAULTS = Parameter(
+    "N", "number of faults at the start", lower=failures_seen, closed="lower", spread=16, reach=45
+)
+
+
+class JelinskiMoranda(StepHazard):
+    """z = phi (N - k) after k fixes, Farr (4.51). Chapter: Jelinski-Moranda.
+
+    The program starts with N faults, and each adds phi to the hazard. N is continuous and at
+    least the number of failures seen. In simulation, a fractional N leaves one last, smaller fault.
+    """
+
+    name = "jelinski_moranda"
+    title = "Jelinski-Moranda"
+    source = "Jelinski and Moranda, as given in Farr (1983), section 4.2.3"
+    chapter = "10_jelinski_moranda"
+    assumptions = "A fixed number of faults, all equally easy to find, each fixed at once."
+    parameters = (
+        INITIAL_FAULTS,
+        Parameter("phi", "hazard of one fault", unit=per_time, scaling=1, reach=60),
+    )
+
+    def rate(self, k: Any, p: Params) -> Any:
+        return p.phi * np.maximum(p.N - k, 0)
+
+    def mean(self, t: Any, p: Params, data: FailureTimes) -> Any:
+        return p.N * -np.expm1(-p.phi * t)
+
+    def intensity(self, t: Any, p: Params, data: FailureTimes) -> Any:
+        return p.N * p.phi * np.exp(-p.phi * t)
+
+    def total_faults(self, p: Params, data: FailureTimes) -> Any:
+        return p.N
+
+    def remaining(self, p: Params, data: FailureTimes) -> Any:
+        return p.N - data.n_failures
+
+    def methods(self) -> dict[str, Method]:
+        return super().methods() | {
+            "lsq": LeastSquares(
+                "least squares on cumulative counts",
+                observed=lambda data: data.cumulative,
+                expected=lambda p, data: self.mean(data.times, p, data),
+                noise=self._binomial_noise,
+            )
+        }
+
+    def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
+        # The counts by times s <= t have covariance m(s) - m(s) m(t) / N.
+        mean = self.mean(data.times, p, data)
+        poisson = accumulated(lambda p, data: np.diff(mean, prepend=0))(p, data, slopes)
+        return poisson - np.outer(slopes.T @ mean, slopes.T @ mean) / p.N
+
+    def runaway(self, data: FailureTimes) -> Runaway | None:
+        late, even = growth_sides(data)
+        if late > even or (data.n_failures == 1 and data.tail == 0):
+            return None
+        return Runaway(
+            "N",
+            1,
+            f"Later waits are no longer than earlier ones: the time-weighted count of fixes is "
+            f"{late:.3g}, and an estimate needs more than {even:.3g} (Farr's condition 4.90). "
+            f"{NO_GROWTH}",
+        )
+
+    def explain_edge(self, parameter: str, side: int) -> str:
+        return (
+            "The best fit says that every fault has been found. This model often says so too "
+            "early: read the upper end of confint() before you believe it."
+        )
+
+
+def growth_sides(data: FailureTimes) -> tuple[float, float]:
+    """The two sides of Farr's condition (4.90), as sum((i - 1) x_i) / sum(x_i) and (n - 1) / 2.
+
+    Failure-free time at the end counts as one more wait.
+    """
+    return float(np.sum(1 - data.times / data.end)), (data.n_failures - 1) / 2
