@@ -1,0 +1,29 @@
+"""Which form figures take: one setting for charts and explorers alike."""
+
+import json
+import os
+from html import escape
+from typing import Any
+
+from . import _checks as checks
+
+VARIABLE = "SRGM_EXPLORE_OUTPUT"
+
+
+def mode() -> str:
+    """ "live" in a notebook, "book" for the static site, "text" for stored and tested output."""
+    value = os.environ.get(VARIABLE, "live")
+    if value not in ("live", "book", "text"):
+        raise checks.unknown(f"{VARIABLE} value", value, ["live", "book", "text"])
+    return value
+
+
+def embed(payload: dict[str, Any], alt_text: str) -> str:
+    """The HTML that the book's script turns into a figure."""
+    # With "<" escaped, no label can close the script element.
+    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return (
+        '<div class="srgm-figure tex2jax_ignore mathjax_ignore" role="group" '
+        f'aria-label="{escape(alt_text)}"><script type="application/json">{text}</script>'
+        f"<noscript>{escape(alt_text)}</noscript></div>"
+    )

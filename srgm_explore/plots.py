@@ -1,0 +1,186 @@
+"""Altair charts. This is the only module that imports Altair."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import altair as alt
+import numpy as np
+
+from . import _checks as checks
+from . import _output
+from .errors import NoIntervalError
+from .failures import FailureData
+from .figures import Mark, Panel, band, line, observed, time_axis
+
+if TYPE_CHECKING:
+    from .estimation.result import Fit
+
+# After Okabe and Ito: told apart with any common colour blindness, on white and on near-black.
+_PALETTE = ["#1f82c0", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8f7a1a"]
+_GREY = "#808080"
+
+_DASH = {"dashed": [7, 4], "vline": [3, 3], "hline": [3, 3]}
+_SYMBOL = {"points": "circle", "marker": "diamond", "bars": "square", "band": "square"}
+_OPACITY = {"band": 0.22, "bars": 0.6, "paths": 0.4, "points": 0.85}
+
+
+def _colors(panel: Panel) -> list[str]:
+    taken = {mark.color for mark in panel.marks if mark.kind != "band"}
+    unused = (i for i in itertools.count() if i not in taken)
+    chosen = [next(unused) if mark.color is None else mark.color for mark in panel.marks]
+    return [_PALETTE[c % len(_PALETTE)] if isinstance(c, int) else _GREY for c in chosen]
+
+
+def _color(panel: Panel) -> dict[str, Any]:
+    kinds = [mark.kind for mark in panel.marks]
+    longest = max(len(mark.name) for mark in panel.marks)
+
+    def each(values: list[Any]) -> dict[str, str]:
+        return {"expr": f"{json.dumps(values)}[datum.index]"}
+
+    legend = {
+        "orient": "bottom",
+        "columns": {
+            "expr": f"max(1, floor(((containerSize()[0] || 600) - 50) / {36 + 6.2 * longest}))"
+        },
+        "labelLimit": 260,
+        "symbolType": each([_SYMBOL.get(kind, "stroke") for kind in kinds]),
+        "symbolDash": each([[3, 2] if kind in _DASH else [1, 0] for kind in kinds]),
+        "symbolOpacity": each([min(1, 1.6 * _OPACITY.get(kind, 1)) for kind in kinds]),
+        "symbolStrokeWidth": 2,
+        "symbolSize": 130,
+    }
+    scale = {"domain": [mark.name for mark in panel.marks], "range": _colors(panel)}
+    return {"field": "series", "type": "nominal", "title": None, "scale": scale, "legend": legend}
+
+
+def _position(field: str, title: str, limits: Any, log: bool) -> dict[str, Any]:
+    scale: dict[str, Any] = {"type": "log"} if log else {"zero": False}
+    if limits is not None:
+        scale |= {"domain": [v if isinstance(v, dict) else float(v) for v in limits], "nice": False}
+    axis: dict[str, Any] = {"tickCount": 5 if log else 6, "labelSeparation": 6}
+    axis["labelExpr"] = (
+        "datum.label == '' ? '' : format(datum.value, abs(datum.value) >= 1e6 ? '~s' : "
+        "datum.value != 0 && abs(datum.value) < 1e-4 ? '~e' : ',~r')"
+    )
+    return {"field": field, "type": "quantitative", "title": title, "scale": scale, "axis": axis}
+
+
+def _layer(panel: Panel, index: int, mark: Mark, x_range: Any) -> dict[str, Any]:
+    x = _position("x", panel.x_title, x_range, panel.log_x)
+    y = _position("y", panel.y_title, panel.y_range, panel.log_y)
+    tips = {"x": panel.x_title, "y": panel.y_title}
+    encoding: dict[str, Any] = {"x": x, "y": y, "color": _color(panel)}
+    transform: list[dict[str, str]] = [{"filter": f"datum.mark == {index}"}]
+    style: dict[str, Any] = {"clip": True, "opacity": _OPACITY.get(mark.kind, 1), "aria": False}
+    if mark.kind in _DASH:
+        style["strokeDash"] = _DASH[mark.kind]
+    if mark.kind in ("points", "marker"):
+        size = 150 if mark.kind == "marker" else 34
+        style |= {"type": "point", "filled": True, "shape": _SYMBOL[mark.kind], "size": size}
+    elif mark.kind in ("vline", "hline"):
+        unused = "y" if mark.kind == "vline" else "x"
+        del encoding[unused], tips[unused]
+        style |= {"type": "rule", "strokeWidth": 1.8}
+    elif mark.kind == "band":
+        style["type"], encoding["y2"] = "area", {"field": "z"}
+        tips |= {"y": "Lower", "z": "Upper"}
+    elif mark.kind == "bars":
+        style["type"] = "rect"
+        transform += [
+            {"calculate": "datum.x - datum.z / 2", "as": "left"},
+            {"calculate": "datum.x + datum.z / 2", "as": "right"},
+        ]
+        encoding |= {"x": x | {"field": "left"}, "x2": {"field": "right"}, "y2": {"datum": 0}}
+    else:
+        style |= {"type": "line", "strokeWidth": 1 if mark.kind == "paths" else 2.2}
+        style["interpolate"] = "step-after" if mark.kind == "steps" else "linear"
+        encoding["order"] = {"field": "i", "type": "quantitative"}
+        encoding["detail"] = {"field": "z", "type": "nominal"}
+    encoding["tooltip"] = [{"field": "series", "type": "nominal", "title": "Series"}] + [
+        {"field": field, "type": "quantitative", "title": title, "format": ",.4~r"}
+        for field, title in tips.items()
+    ]
+    return {"mark": style, "transform": transform, "encoding": encoding}
+
+
+def panel_spec(panel: Panel, x_range: Any = None) -> dict[str, Any]:
+    """The Vega-Lite specification of a panel. It draws the data set named "table"."""
+    text = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
+    return {
+        "data": {"name": "table"},
+        "layer": [
+            _layer(panel, i, mark, x_range or panel.x_range) for i, mark in enumerate(panel.marks)
+        ],
+        "width": "container",
+        "height": panel.height,
+        "autosize": {"type": "fit-x", "contains": "padding"},
+        "config": {"axis": text, "legend": text, "view": {"stroke": None}},
+    }
+
+
+def standalone(panel: Panel, alt_text: str) -> alt.LayerChart:
+    """A chart that carries its own data and a zoom slider."""
+    table = panel.table()
+    placed = table["x"][table["mark"].map(lambda i: panel.marks[i].kind != "hline")]
+    low, high = map(float, panel.x_range or (placed.min(), placed.max()))
+    zooms = high > low and not any(mark.kind == "bars" for mark in panel.marks)
+    stop = (
+        f"{low} * pow({high} / {low}, shown / 100)"
+        if panel.log_x
+        else (f"{low} + {high - low} * shown / 100")
+    )
+    spec = panel_spec(panel, (low, {"expr": stop}) if zooms else None)
+    if zooms:
+        slider = {"input": "range", "min": 5, "max": 100, "step": 5, "name": "Axis shown (%) "}
+        spec["params"] = [{"name": "shown", "value": 100, "bind": slider}]
+    chart = alt.LayerChart.from_dict(spec | {"description": alt_text})
+    # As values, because Altair refuses a DataFrame of over 5,000 rows.
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    chart.data = table if len(table) <= 5000 else {"values": rows}
+    return chart
+
+
+def history_chart(data: FailureData) -> alt.LayerChart:
+    panel = Panel(time_axis(data), "Failures so far", [observed(data)], x_range=(0, data.end))
+    return panel.chart(f"Cumulative failures against time: {data.n_failures} in all.")
+
+
+def fit_chart(fit: Fit, until: float | None, level: float) -> alt.LayerChart:
+    data = fit.data
+    stop = 1.25 * data.end if until is None else checks.number("until", until, positive=True)
+    t = stop * np.linspace(0, 1, 121) ** 1.5
+    name = fit.title if fit.status != "no_estimate" else "Limiting curve (no estimate)"
+    marks = [observed(data), line(name, t, fit.mean(t), 0, dashed=fit.status == "no_estimate")]
+    with suppress(NoIntervalError):
+        limits = fit.band("mean", t, level)
+        marks.insert(0, band(f"{100 * level:g}% confidence band", t, limits.lower, limits.upper))
+    panel = Panel(time_axis(data), "Failures so far", marks, x_range=(0, stop))
+    return panel.chart(f"Cumulative failures against time, with the {fit.title} mean.")
+
+
+def _render(spec: dict[str, Any], **_: Any) -> dict[str, Any]:
+    alt_text = spec.get("description", "A chart")
+    bundle: dict[str, Any] = {"text/plain": f"[Chart: {alt_text}]"}
+    if _output.mode() == "book":
+        bundle["text/html"] = _output.embed({"specs": [spec]}, alt_text)
+    elif _output.mode() == "live":
+        # JupyterLab draws version 5 itself, with no network, if no HTML is on offer.
+        older = {key: value for key, value in spec.items() if key != "$schema"}
+        bundle["application/vnd.vegalite.v5+json"] = older
+        # There, a chart's container is only as wide as the chart.
+        if older.get("width") == "container":
+            older["width"] = 560
+    return bundle
+
+
+alt.renderers.register("srgm_explore", _render)
+# Altair's default renderer needs a CDN. A renderer that the user chose is left alone, and so is
+# Colab, which draws only HTML.
+if alt.renderers.active == "default" and "google.colab" not in sys.modules:
+    alt.renderers.enable("srgm_explore")

@@ -1,0 +1,119 @@
+// Draws figures, in the book and in JupyterLab. Every number arrives from Python: there is no
+// model here. A mark arrives as three strings of blank-separated numbers, for x, y and z.
+(() => {
+  function add(parent, tag, properties = {}) {
+    return parent.appendChild(Object.assign(document.createElement(tag), properties));
+  }
+
+  function rows(spec, marks) {
+    const names = spec.layer[0].encoding.color.scale.domain;
+    return marks.flatMap((texts, mark) => {
+      if (texts.includes("")) return [];
+      const columns = texts.map((text) => text.split(" ").map((v) => (v === "nan" ? null : +v)));
+      const length = Math.max(...columns.map((column) => column.length));
+      return Array.from({ length }, (_, i) => {
+        const [x, y, z] = columns.map((column) => column[column.length > 1 ? i : 0]);
+        return { i, mark, series: names[mark], x, y, z };
+      });
+    });
+  }
+
+  // Puts charts and a readout in `root`, and returns a function that shows a frame in them.
+  async function mount(root, specs, first) {
+    const readout = add(root, "dl", { className: "srgm-readout", ariaLive: "polite" });
+    const grid = add(root, "div", { className: "srgm-panels" });
+    const holders = specs.map(() => add(grid, "div", { className: "srgm-chart" }));
+    const views = await Promise.all(
+      specs.map(async (spec, i) => {
+        const datasets = first ? { table: rows(spec, first.marks[i]) } : spec.datasets;
+        const options = { actions: false, renderer: "svg", config: { background: null } };
+        const { view } = await window.vegaEmbed(holders[i], { ...spec, datasets }, options);
+        // Vega follows only the window, but side bars and fold-outs change the width too.
+        new ResizeObserver(() => {
+          const width = holders[i].clientWidth;
+          if (width > 0 && spec.width === "container") view.width(width).resize().runAsync();
+        }).observe(holders[i]);
+        return view;
+      }),
+    );
+    root.views = views;
+
+    function write(frame) {
+      readout.replaceChildren();
+      for (const [label, text] of frame.readout) {
+        const entry = add(readout, "div");
+        add(entry, "dt", { textContent: label });
+        add(entry, "dd", { textContent: text });
+      }
+    }
+    if (first) write(first);
+    root.dataset.ready = "true";
+
+    // Frames are drawn in turn, because Vega cannot start a run in the middle of another.
+    root.drawn = Promise.resolve();
+    return (frame) => {
+      root.drawn = root.drawn.then(() => {
+        write(frame);
+        const draw = (view, i) => view.data("table", rows(specs[i], frame.marks[i])).resize();
+        return Promise.all(views.map((view, i) => draw(view, i).runAsync()));
+      });
+    };
+  }
+
+  function control(parent, slider) {
+    const row = add(parent, "label", { className: "srgm-control" });
+    add(row, "span", { textContent: slider.label });
+    if (slider.menu) {
+      const menu = add(row, "select");
+      slider.texts.forEach((text, value) => add(menu, "option", { textContent: text, value }));
+      return { input: menu, refresh() {} };
+    }
+    const input = add(row, "input", { type: "range", min: 0, max: slider.texts.length - 1 });
+    input.ariaLabel = slider.label;
+    const value = add(row, "span", { className: "srgm-value", ariaHidden: "true" });
+    return { input, refresh: () => (value.textContent = input.ariaValueText = slider.texts[input.value]) };
+  }
+
+  async function renderStatic(root) {
+    const { specs, sliders, reset, pool, frames } = JSON.parse(root.firstElementChild.textContent);
+    if (!sliders) return mount(root, specs);
+    const box = add(root, "div", { className: "srgm-controls" });
+    const controls = sliders.map((slider) => control(box, slider));
+    const button = add(box, "button", { type: "button", textContent: reset });
+
+    function current() {
+      controls.forEach(({ refresh }) => refresh());
+      const index = sliders.reduce((n, { texts }, i) => n * texts.length + +controls[i].input.value, 0);
+      const [panels, texts] = frames[index];
+      return {
+        marks: panels.map((marks) => marks.map((mark) => pool[mark].map((column) => pool[column]))),
+        readout: texts.flatMap((text, i) => (i % 2 ? [] : [[pool[text], pool[texts[i + 1]]]])),
+      };
+    }
+    function start() {
+      controls.forEach(({ input }, i) => (input.value = sliders[i].start));
+      return current();
+    }
+    const ready = mount(root, specs, start());
+    box.addEventListener("input", () => ready.then((show) => show(current())));
+    button.addEventListener("click", () => ready.then((show) => show(start())));
+  }
+
+  async function renderLive({ model, el }) {
+    const root = add(el, "div", { className: "srgm-figure", role: "group" });
+    root.ariaLabel = model.get("alt");
+    const ready = mount(root, model.get("specs"), model.get("frame"));
+    model.on("change:frame", () => ready.then((show) => show(model.get("frame"))));
+    await ready;
+    // ipywidgets gives a slider's handle no name for a screen reader to speak.
+    for (const slider of el.closest(".srgm-live")?.querySelectorAll(".widget-slider") ?? []) {
+      slider.querySelector(".noUi-handle").ariaLabel = slider.querySelector("label").textContent;
+    }
+    return () => root.views.forEach((view) => view.finalize());
+  }
+
+  window.srgmExplore = { renderLive };
+  document.addEventListener("DOMContentLoaded", () =>
+    document.querySelectorAll(".srgm-figure").forEach(renderStatic),
+  );
+})();
