@@ -1,0 +1,89 @@
+"""Find the chapters, run them, and prepare them for the page."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from .. import _output
+from .._resources import folder
+from . import PublishingError
+
+SOLUTION = "#### Solution"
+
+
+def chapter_paths() -> list[Path]:
+    """The chapters, in reading order."""
+    return sorted(folder("chapters").glob("*.ipynb"))
+
+
+def run(notebook: NotebookNode, name: str, mode: str) -> NotebookNode:
+    """Execute a notebook in a new kernel, with figures in this output mode."""
+    # With no folders to search, the kernel is this Python, whatever kernels the user has set up.
+    specs = KernelSpecManager(kernel_dirs=[])
+    manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as scratch:
+        if os.name == "posix":
+            # Unlike ports, these cannot be claimed by two kernels that start at the same moment.
+            manager.transport, manager.ip = "ipc", str(Path(scratch, "kernel"))
+        client = NotebookClient(
+            notebook, manager, timeout=900, record_timing=False, coalesce_streams=True
+        )
+        client.shutdown_kernel = "immediate"
+        try:
+            environment = os.environ | threads | {_output.VARIABLE: mode}
+            client.execute(cwd=scratch, env=environment, cleanup_kc=True)
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+            raise PublishingError(f"{name} failed to run.\n{uncoloured(str(error))}") from error
+    # IPython shows an error in a figure's own code, and a warning, but lets the cell pass.
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.output_type == "error" or output.get("name") == "stderr":
+                report = uncoloured(output.get("text") or "\n".join(output.traceback))
+                raise PublishingError(f"{name} shows an error or a warning.\n{report}")
+    return notebook
+
+
+def uncoloured(text: str) -> str:
+    return re.sub(r"\x1b\[[0-9;]*m", "", text)
+
+
+def run_all(paths: Sequence[Path], mode: str) -> Iterator[tuple[Path, NotebookNode]]:
+    """Execute notebooks side by side, and report each as it finishes."""
+    print(f"Running {len(paths)} chapters", flush=True)
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 6))
+    try:
+        jobs = {pool.submit(run, nbformat.read(p, 4), p.name, mode): p for p in paths}
+        for done, job in enumerate(as_completed(jobs), 1):
+            yield jobs[job], job.result()
+            print(f"  [{done}/{len(paths)}] {jobs[job].name}", flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def fold_solutions(notebook: NotebookNode) -> None:
+    """Put each solution, from its heading to the next heading, in a fold-out.
+
+    JupyterLab folds the same cells by collapsing the heading.
+    """
+    cells, inside = [], False
+    for cell in notebook.cells:
+        heading = cell.cell_type == "markdown" and cell.source.startswith("#")
+        if heading and inside:
+            cells.append(nbformat.v4.new_markdown_cell("</details>"))
+            inside = False
+        if heading and cell.source.strip() == SOLUTION:
+            cell.source = '<details class="srgm-solution"><summary>Solution</summary>'
+            inside = True
+        cells.append(cell)
+    notebook.cells = cells + [nbformat.v4.new_markdown_cell("</details>")] * inside

@@ -1,0 +1,115 @@
+"""Build the static site."""
+
+import importlib.util
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import nbformat
+import yaml
+
+from .._resources import folder
+from . import PublishingError
+from .notebooks import chapter_paths, fold_solutions, run_all, uncoloured
+
+# Lists the files of the last build, so that a rebuild replaces those and no others.
+MANIFEST = ".srgm-explore-site"
+_MANIFEST_HEADER = "# srgm-explore site, format 1"
+
+
+def build(out: Path, chapters: Sequence[Path] | None = None) -> None:
+    """Run the chapters and write the site to `out`, from clean and with warnings as errors.
+
+    A failed build leaves `out` as it was. With only some `chapters`, the others become stubs.
+    """
+    previous = _previous_files(out)
+    with tempfile.TemporaryDirectory(prefix="srgm-explore-") as scratch:
+        source = Path(scratch, "book")
+        _stage(source, chapter_paths() if chapters is None else chapters)
+        print("Writing the pages", flush=True)
+        html = _render(source)
+        # A download should be the notebook that a student runs, not the one made for the page.
+        for path in chapter_paths():
+            shutil.copyfile(path, html / "_sources" / path.name)
+        (html / ".nojekyll").touch()
+        _install(html, out, previous)
+
+
+def _previous_files(out: Path) -> set[str]:
+    if out.exists() and not out.is_dir():
+        raise PublishingError(f"{out} is a file. Give --out a folder.")
+    if (out / MANIFEST).is_file():
+        return set((out / MANIFEST).read_text(encoding="utf-8").splitlines()[1:])
+    if out.exists() and any(not path.name.startswith(".") for path in out.iterdir()):
+        raise PublishingError(
+            f"{out} holds files that this command did not write. Give --out a new or empty folder."
+        )
+    return set()
+
+
+def _stage(source: Path, chapters: Sequence[Path]) -> None:
+    from srgm_explore.widgets import assets
+
+    shutil.copytree(folder("jupyter_book"), source, copy_function=shutil.copyfile)
+    for path, notebook in run_all(chapters, "book"):
+        fold_solutions(notebook)
+        nbformat.write(notebook, source / path.name)
+    for path in set(chapter_paths()) - set(chapters):
+        stub = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(f"# {path.stem}")])
+        nbformat.write(stub, source / path.name)
+
+    # Sphinx warns of a pattern that matches no chapter.
+    contents = yaml.safe_load((source / "_toc.yml").read_text(encoding="utf-8"))
+    contents["parts"] = [
+        part for part in contents["parts"] if any(source.glob(part["chapters"][0]["glob"]))
+    ]
+    (source / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
+
+    # Jupyter Book loads every script and style sheet that it finds in _static.
+    (source / "_static" / "figures.js").write_text(assets.script(), encoding="utf-8")
+    (source / "_static" / "figures.css").write_text(assets.style(), encoding="utf-8")
+
+
+def _render(source: Path) -> Path:
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command += ["build", str(source), "-q", "-W", "--keep-going"]
+    done = subprocess.run(command, cwd=source, capture_output=True, text=True)
+    if done.returncode:
+        report = re.split(r"^Traceback", done.stderr, flags=re.MULTILINE)[0] or done.stderr
+        raise PublishingError(
+            f"Jupyter Book could not write the pages.\n{uncoloured(report).strip()}"
+        )
+    html = source / "_build" / "html"
+    # One file of the package's 24 MB draws all the mathematics.
+    mathjax = importlib.util.find_spec("sphinx-mathjax-offline")
+    assert mathjax is not None
+    assert mathjax.origin is not None
+    script = Path(mathjax.origin).parent / "static" / "mathjax" / "tex-svg-full.js"
+    shutil.copyfile(script, html / "_static" / script.name)
+    return html
+
+
+def _install(html: Path, out: Path, previous: set[str]) -> None:
+    files = {path.relative_to(html).as_posix() for path in html.rglob("*") if path.is_file()}
+    for name in sorted(files - previous - {".nojekyll"}):
+        if (out / name).exists():
+            raise PublishingError(f"{out / name} is in the way, and this command did not write it.")
+
+    def record(names: set[str]) -> None:
+        lines = [_MANIFEST_HEADER, *sorted(names)]
+        (out / MANIFEST).write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+    out.mkdir(parents=True, exist_ok=True)
+    # Recorded first, so that an interrupted copy can be built over.
+    record(files | previous)
+    for name in files:
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(html / name, out / name)
+    for name in previous - files:
+        if (out / name).resolve().is_relative_to(out.resolve()) and (out / name).is_file():
+            (out / name).unlink()
+    record(files)

@@ -1,0 +1,69 @@
+"""Run chapters and store their output, which is what nbval compares against.
+
+    python -m srgm_explore.publishing.store [FILE ...]
+
+A file is a chapter, or a Jupytext draft that becomes the chapter of the same name. With no
+files, every chapter is refreshed.
+"""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+from .._resources import folder
+from . import PublishingError
+from .notebooks import SOLUTION, chapter_paths, run_all
+
+
+def _split(cell: NotebookNode) -> list[NotebookNode]:
+    """Start a cell at each heading, because JupyterLab folds whole cells."""
+    if cell.cell_type != "markdown":
+        return [cell]
+    parts = re.split(rf"^(?=#{{2,4}} )|(?<={SOLUTION}\n)", cell.source, flags=re.MULTILINE)
+    return [
+        nbformat.v4.new_markdown_cell(part.strip(), metadata=cell.metadata)
+        for part in parts
+        if part.strip()
+    ]
+
+
+def tidy(notebook: NotebookNode) -> None:
+    """Keep only the metadata that a chapter needs, so that its file changes only when it does."""
+    notebook.nbformat_minor = 5
+    notebook.cells = [part for cell in notebook.cells for part in _split(cell)]
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    language = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": language})
+    for number, cell in enumerate(notebook.cells):
+        tags = cell.metadata.get("tags", [])
+        cell.id, cell.metadata = f"cell-{number}", NotebookNode({"tags": tags} if tags else {})
+        if "hide-input" in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        if cell.source.strip() == SOLUTION:
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True
+
+
+def store(files: list[Path]) -> None:
+    """Format, run and rewrite these chapters."""
+    paths = []
+    for file in files:
+        path = file if file.suffix == ".ipynb" else folder("chapters") / f"{file.stem}.ipynb"
+        if path != file:
+            nbformat.write(jupytext.read(file), path)
+        paths.append(path)
+    subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", *paths], check=False)
+    for path, notebook in run_all(paths, "text"):
+        tidy(notebook)
+        nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    try:
+        store([Path(name) for name in sys.argv[1:]] or chapter_paths())
+    except PublishingError as error:
+        sys.exit(str(error))

@@ -1,0 +1,41 @@
+"""A chapter in a real JupyterLab, with no network."""
+
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+import srgm_explore as sx
+
+from .chromium import offline_page
+from .jupyterlab import run_notebook, running_lab
+from .test_site import PLOTTED
+
+pytestmark = pytest.mark.browser
+
+
+def test_slider_drives_the_library_in_jupyterlab(browser, tmp_path):
+    ntds = sx.load_dataset("ntds").head(26)
+    best = sx.fit(ntds, "jelinski_moranda")
+    moved = sx.fit(ntds, "jelinski_moranda", fixed=best.params | {"N": 34})
+    command = [sys.executable, "-m", "srgm_explore"]
+    with running_lab(command, tmp_path) as url, offline_page(browser) as page:
+        run_notebook(page, url("10_jelinski_moranda.ipynb"))
+        explorer = page.locator(".srgm-live").first
+        loglik = explorer.locator(".srgm-readout dd").first
+        expect(loglik).to_have_text(f"{best.loglik:.2f}", timeout=90_000)
+
+        explorer.get_by_role("slider", name="Faults at the start").press("ArrowRight")
+        expect(loglik).to_have_text(f"{moved.loglik:.2f}", timeout=30_000)
+        plotted = explorer.locator(".srgm-figure").evaluate(PLOTTED)[0]
+        t, y = zip(*[(x, y) for mark, _, x, y, _ in plotted if mark == 1], strict=True)
+        assert y == pytest.approx(moved.mean(t), rel=1e-4)
+
+        explorer.get_by_role("button", name="Back to the fitted values").click()
+        expect(loglik).to_have_text(f"{best.loglik:.2f}", timeout=30_000)
+
+        # An ordinary chart is drawn by JupyterLab itself, and a solution stays folded.
+        chart = page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first
+        assert chart.bounding_box()["width"] > 400
+        expect(page.get_by_text("One observation in 26")).to_be_hidden()
+        assert [problem for problem in page.problems if "outside request" in problem] == []
