@@ -62,7 +62,7 @@ class HazardModel(Model):
         """k, s and the exposure spent by s, with a row for each history and a column for each t.
 
         Each wait uses the same strata of the exponential distribution in a new order. That and
-        the fixed seed make the average accurate to about 0.1% and the same on every run.
+        the fixed seed make the average good to a few parts in 1,000, and the same on every run.
         """
         rng = np.random.default_rng(0)
         strata = -np.log1p(-(np.arange(size) + 0.5) / size)

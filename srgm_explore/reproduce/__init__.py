@@ -1,0 +1,96 @@
+"""The ledger: every number that the five papers print, beside our own value for it.
+
+`data/printed/PAPER.csv` holds a paper's numbers. The module of the same name here has a function
+`recompute(dataset, data, printed)`, which yields a `Recomputed` for each row that needs that data
+set. `printed` maps (item, quantity) to the printed value. Rows that need no data have the data
+set "", and `data` is then None.
+"""
+
+import csv
+import importlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as checks
+from .._resources import folder
+from ..datasets import list_datasets, load_dataset
+from ..errors import DataError
+from ..failures import FailureCounts, FailureData
+from .verdicts import Recomputed, judge
+
+__all__ = ["MISSING", "ledger"]
+
+_PAPERS = {
+    "farr": "Farr (1983)",
+    "yamada": "Yamada, Osaki and Narihisa (1985)",
+    "hou": "Hou, Kuo and Chang",
+    "kapur": "Kapur, Anand, Yamada and Yadavalli (2009)",
+    "reddy": "Reddy et al. (2013)",
+}
+
+MISSING = {
+    "hou_second": "the 24-week second set of Hou, Kuo and Chang",
+    "misra": "Misra's 38-week set of 231 faults",
+    "online_system": "the 12-week set of 136 faults from an online communication system",
+    "fedora_core_7": "the Fedora Core 7 counts",
+}
+
+
+def ledger(
+    supplied: Mapping[str, FailureCounts] | None = None,
+    papers: list[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> pd.DataFrame:
+    """Recompute the printed results: paper, item, printed, recomputed, verdict and note.
+
+    `supplied` gives any of the `MISSING` data sets by name. `papers` picks first authors, such as
+    "hou". `progress` is called with each paper's name as its turn comes.
+    """
+    supplied = dict(supplied or {})
+    for name, data in supplied.items():
+        if name not in MISSING:
+            raise checks.unknown("missing data set", name, MISSING)
+        if not isinstance(data, FailureCounts):
+            raise DataError(f"{name} must be failure counts per period (FailureCounts).")
+    for paper in set(papers or ()) - _PAPERS.keys():
+        raise checks.unknown("paper", paper, _PAPERS)
+    rows = []
+    for paper in papers or _PAPERS:
+        if progress is not None:
+            progress(_PAPERS[paper])
+        rows += _rows(paper, supplied)
+    return pd.DataFrame(rows)
+
+
+def _rows(paper: str, supplied: Mapping[str, FailureData]) -> list[dict[str, Any]]:
+    with (folder("data") / "printed" / f"{paper}.csv").open(encoding="utf-8", newline="") as file:
+        entries = list(csv.DictReader(file))
+    printed = {(entry["item"], entry["quantity"]): float(entry["printed"]) for entry in entries}
+    recompute = importlib.import_module(f"{__name__}.{paper}").recompute
+    bundled = list_datasets().index
+    ours: dict[tuple[str, str], Recomputed] = {}
+    for name in dict.fromkeys(entry["dataset"] for entry in entries):
+        if name in supplied or name not in MISSING:
+            data = load_dataset(name) if name in bundled else supplied.get(name)
+            ours |= {(r.item, r.quantity): r for r in recompute(name, data, printed)}
+    rows = []
+    for entry in entries:
+        row = {
+            "paper": _PAPERS[paper],
+            "item": f"{entry['item']}: {entry['quantity']}",
+            "printed": float(entry["printed"]),
+        }
+        name = entry["dataset"]
+        if name in MISSING and name not in supplied:
+            note = f"Needs {MISSING[name]} ({name})."
+            rows.append(row | {"recomputed": np.nan, "verdict": "no_data", "note": note})
+        else:
+            value = ours[entry["item"], entry["quantity"]]
+            verdict = judge(entry["printed"], value)
+            rows.append(
+                row | {"recomputed": float(value.value), "verdict": verdict, "note": value.note}
+            )
+    return rows
