@@ -20,7 +20,8 @@ def _rows(fit: Fit) -> dict[str, str]:
     rows: dict[str, str] = {"status": fit.status}
     for name, value in fit.params.items():
         rows[name] = readable(value) + (" (fixed)" if name in fit.fixed else "")
-    rows["log-likelihood"] = f"{fit.loglik:.2f}"
+    if fit._model.has_likelihood:
+        rows["log-likelihood"] = f"{fit.loglik:.2f}"
     rows["failures seen"] = readable(fit.data.n_failures)
     rows["faults left"] = readable(fit.remaining(), 3)
     return rows

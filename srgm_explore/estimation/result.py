@@ -17,14 +17,14 @@ from .. import _checks as checks
 from .._checks import Array
 from ..errors import NoIntervalError
 from ..failures import FailureData, recorded_at
-from ..models.base import Model
+from ..models.base import TOTAL, Model
 from ..models.criteria import Likelihood, Method
 from ..models.parameters import Parameter, Params
 from . import display
 from .profile import Profile
 from .search import Search
 from .simulation import draw
-from .verdict import TOTAL, Status, Verdict
+from .verdict import Status, Verdict
 from .wald import Neighbourhood
 
 if TYPE_CHECKING:
@@ -105,7 +105,9 @@ class Fit:
 
     @cached_property
     def loglik(self) -> float:
-        """The log-likelihood at the estimate, whichever method found it."""
+        """The log-likelihood at the estimate, whichever method found it; NaN if there is none."""
+        if not self._model.has_likelihood:
+            return np.nan
         value = self._number(self._model.loglik)
         return -np.inf if np.isnan(value) else value
 

@@ -8,21 +8,18 @@ optimum is there: on a usable edge if the end is closed, and nowhere if it is op
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ..failures import FailureData
-from ..models.base import NO_GROWTH, Model
+from ..models.base import NO_GROWTH, TOTAL, Model
 from ..models.criteria import Formula, Likelihood, Method
 from ..models.parameters import Parameter, Params
 from .search import Search, Solution
 
 Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
-
-# The key under which `Verdict.limits` holds a total number of faults that runs away.
-TOTAL = "total faults"
 
 _TOO_LITTLE = (
     "The data hold too little information for this model. Collect more, record them in shorter "
@@ -60,6 +57,10 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
     best = search.solve(search.encode(start) for start in model.starts(data))
     if not np.isfinite(best.cost):
         return _impossible(search)
+    if tangle := model.confounded(data, method, fixed):
+        names, reason = tangle
+        limits = _inspect(search, best).limits | dict.fromkeys(names, np.nan)
+        return Verdict("no_estimate", reason, best.params, limits)
     return _inspect(search, best)
 
 
@@ -92,6 +93,7 @@ def _inspect(search: Search, best: Solution) -> Verdict:
                 edges.append((parameter, side))
     idle = [p for p in inner.free if edges and _is_idle(inner, optimum, p)]
 
+    runaways = []
     for parameter, side in ties:
         if parameter.is_closed(side) or parameter in idle:
             continue
@@ -100,7 +102,12 @@ def _inspect(search: Search, best: Solution) -> Verdict:
         narrower = inner.pin(parameter.name, parameter.box[side])
         there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
         if parameter in inner.free and there.cost <= best.cost + tolerance:
-            return _runaway(inner, parameter, side, there)
+            runaways.append(_runaway(inner, parameter, side, there))
+    if runaways:
+        # Parameters can run away independently. The one that takes the total with it leads.
+        runaways.sort(key=lambda verdict: TOTAL not in verdict.limits)
+        limits = {name: limit for v in reversed(runaways) for name, limit in v.limits.items()}
+        return replace(runaways[0], limits={p.name: np.nan for p in idle} | limits)
     if not optimum.settled:
         unknown = {p.name: np.nan for p in search.model.parameters if p.name not in search.fixed}
         message = f"The search was still creeping along a ridge when it stopped. {_TOO_LITTLE}"
@@ -164,10 +171,14 @@ def _runaway(
     limits = {}
     for other in search.model.parameters:
         name = other.name
-        if other is parameter and not other.scaling:
-            limits[name] = other.axis(edge.params, search.data).end(side)
-        elif _moved(near[name], far[name]):
-            limits[name] = other.axis(edge.params, search.data).end(int(far[name] > near[name]))
+        leads = other is parameter and not other.scaling
+        if leads or _moved(near[name], far[name]):
+            way = side if leads else int(far[name] > near[name])
+            before, limit = (other.axis(at.params, search.data).end(way) for at in (inside, edge))
+            # The end of a range may depend on another parameter, and run away with it.
+            if _moved(before, limit):
+                limit = np.copysign(np.inf, limit) if abs(limit) > abs(before) else 0.0
+            limits[name] = limit
     course = " and ".join(f"{name} {_towards(limit)}" for name, limit in limits.items())
     if _moved(near[TOTAL], far[TOTAL]):
         limits[TOTAL] = np.inf if far[TOTAL] > near[TOTAL] else np.nan
@@ -175,7 +186,7 @@ def _runaway(
     endless = limits.get(TOTAL) == np.inf or rates[1] >= 0.99 * rates[0] > 0
     sentences = [
         f"{search.criterion.trend} as {course}, so there is no estimate.",
-        reason or (NO_GROWTH if endless else _TOO_LITTLE),
+        reason or search.model.explain_runaway(limits) or (NO_GROWTH if endless else _TOO_LITTLE),
     ]
     if inside.cost - edge.cost > 1e-3:
         sentences.append(

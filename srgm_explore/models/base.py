@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -16,6 +16,9 @@ from .criteria import Method
 from .parameters import Parameter, Params
 
 REGISTRY: dict[str, type[Model]] = {}
+
+# Stands beside the parameters' names, for the total number of faults.
+TOTAL = "total faults"
 
 NO_GROWTH = (
     "The failures do not thin out enough for this model to see an end to them. Test for longer, "
@@ -62,6 +65,16 @@ class Model(ABC):
     # How many starting points are refined. Raise it where the criterion has several optima.
     restarts: ClassVar[int] = 4
     parameters: tuple[Parameter, ...]
+
+    @property
+    def has_likelihood(self) -> bool:
+        """Whether `loglik` means anything with these options."""
+        return True
+
+    @property
+    def comparable(self) -> bool:
+        """Whether `loglik` is the chance of the counts, or the density of the times, as given."""
+        return True
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -127,6 +140,19 @@ class Model(ABC):
     def explain_edge(self, parameter: str, side: int) -> str:
         """Say what an optimum on this closed end of a parameter's range means."""
         return ""
+
+    def explain_runaway(self, limits: Mapping[str, float]) -> str:
+        """Say what it means that these parameters run to these limits, and what to try."""
+        return ""
+
+    def confounded(
+        self, data: Any, method: Method, fixed: Mapping[str, float]
+    ) -> tuple[tuple[str, ...], str] | None:
+        """The free parameters that data of this design can never tell apart, and why.
+
+        The names include `TOTAL` if the total number of faults is lost with them.
+        """
+        return None
 
     def expected_information(self, p: Params, data: Any, slopes: Callable[..., Array]) -> Array:
         """Fisher's expected information. `slopes(f)` is the Jacobian of f(p) in the free p."""
