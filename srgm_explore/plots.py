@@ -147,7 +147,8 @@ def standalone(panel: Panel, alt_text: str) -> alt.LayerChart:
 
 
 def history_chart(data: FailureData) -> alt.LayerChart:
-    panel = Panel(time_axis(data), "Failures so far", [observed(data)], x_range=(0, data.end))
+    limits = (0, 1.02 * data.end), (0, 1.05 * max(data.n_failures, 1))
+    panel = Panel(time_axis(data), "Failures so far", [observed(data)], *limits)
     return panel.chart(f"Cumulative failures against time: {data.n_failures} in all.")
 
 
