@@ -37,5 +37,5 @@ def test_slider_drives_the_library_in_jupyterlab(browser, tmp_path):
         # An ordinary chart is drawn by JupyterLab itself, and a solution stays folded.
         chart = page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first
         assert chart.bounding_box()["width"] > 400
-        expect(page.get_by_text("One observation in 26")).to_be_hidden()
+        expect(page.locator("p", has_text="One observation in 26")).to_be_hidden()
         assert [problem for problem in page.problems if "outside request" in problem] == []

@@ -58,7 +58,7 @@ def _stage(source: Path, chapters: Sequence[Path]) -> None:
     for path, notebook in run_all(chapters, "book"):
         fold_solutions(notebook)
         nbformat.write(notebook, source / path.name)
-    for path in set(chapter_paths()) - set(chapters):
+    for path in (path for path in chapter_paths() if not (source / path.name).exists()):
         stub = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(f"# {path.stem}")])
         nbformat.write(stub, source / path.name)
 

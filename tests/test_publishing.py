@@ -1,0 +1,85 @@
+"""The book and lab commands never lose a reader's files, and never pass a broken page."""
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from srgm_explore.cli import main
+from srgm_explore.publishing import PublishingError, site
+from srgm_explore.publishing.lab import copy_chapters
+from srgm_explore.publishing.notebooks import chapter_paths, run
+from srgm_explore.publishing.serve import make_server
+
+
+def test_copying_chapters_keeps_edits_and_restores_what_is_missing(tmp_path, capsys):
+    edited, deleted = (tmp_path / path.name for path in chapter_paths()[:2])
+    copy_chapters(tmp_path)
+    edited.write_text("my work")
+    deleted.unlink()
+    copy_chapters(tmp_path)
+    assert edited.read_text() == "my work"
+    assert deleted.read_bytes() == chapter_paths()[1].read_bytes()
+    assert f"Kept your {edited.name}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["book", "--out", "."], "did not write"),
+        (["book", "--out", "index.html"], "is a file"),
+        (["lab", "index.html"], "is a file"),
+    ],
+)
+def test_commands_refuse_a_place_in_use(arguments, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "index.html").write_text("mine")
+    assert main(arguments) == 1
+    assert message in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_rebuild_replaces_only_its_own_files(tmp_path):
+    def install(*names):
+        html = tmp_path / "-".join(names)
+        html.mkdir()
+        for name in names:
+            (html / name).write_text("built")
+        site._install(html, out, site._previous_files(out))
+
+    out = tmp_path / "out"
+    install("index.html", "old.html")
+    (out / "CNAME").write_text("mine")
+    install("index.html", "new.html")
+    assert {path.name for path in out.iterdir()} == {
+        site.MANIFEST,
+        "CNAME",
+        "index.html",
+        "new.html",
+    }
+    with pytest.raises(PublishingError, match="CNAME is in the way"):
+        install("CNAME")
+    assert (out / "CNAME").read_text() == "mine"
+
+
+def test_a_sphinx_warning_fails_the_build(tmp_path):
+    chapter = tmp_path / chapter_paths()[0].name
+    nbformat.write(new_notebook(cells=[new_markdown_cell("# Title\n[gone](gone.ipynb)")]), chapter)
+    with pytest.raises(PublishingError, match=r"gone\.ipynb"):
+        site.build(tmp_path / "out", [chapter])
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "code", ["raise ValueError('oops')", "import warnings; warnings.warn('oops')"]
+)
+def test_an_error_or_a_warning_in_a_chapter_fails_it(code):
+    with pytest.raises(PublishingError, match=r"(?s)broken\.ipynb.*oops"):
+        run(new_notebook(cells=[new_code_cell(code)]), "broken.ipynb", "book")
+
+
+def test_server_keeps_to_loopback_and_reports_a_busy_port(tmp_path):
+    with make_server(tmp_path) as first, make_server(tmp_path) as second:
+        assert first.server_address[0] == "127.0.0.1"
+        assert first.server_port != second.server_port
+        with pytest.raises(PublishingError, match="Cannot serve on port"):
+            make_server(tmp_path, first.server_port)
