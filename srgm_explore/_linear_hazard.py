@@ -84,7 +84,7 @@ class Stretches:
         return _crossing(lambda level: self.failures @ (1 / (level + tilt * self.v)) - self.n, 0, 1)
 
 
-def _crossing(margin: Callable[[float], float], inside: float, outside: float) -> float:
+def _crossing(margin: Callable[[float], Any], inside: float, outside: float) -> float:
     """Where a margin that falls from `inside` to `outside` passes zero, or else the nearer end."""
     nudge = _EDGE * np.sign(outside - inside)
     if margin(inside + nudge) <= 0:
