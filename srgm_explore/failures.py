@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
@@ -24,6 +24,8 @@ class _History:
 
     name: str
     unit: str
+    # How `read_failures` read the file that this came from, a sentence at a time.
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def _set(self, **fields: Any) -> None:
         for key, value in fields.items():
@@ -269,6 +271,15 @@ class FailureCounts(_History):
 
 
 FailureData: TypeAlias = FailureTimes | FailureCounts
+
+
+def require_history(data: object) -> None:
+    """Raise a DataError unless `data` is a failure history."""
+    if not isinstance(data, FailureData):
+        raise DataError(
+            f"data is a {type(data).__name__}: wrap it in FailureTimes or FailureCounts, so that "
+            "it is clear what the numbers mean."
+        )
 
 
 def recorded_at(data: FailureData) -> Array:

@@ -1,55 +1,144 @@
-"""When to stop testing, for NHPP fits: by a reliability target, or by least cost.
+"""When to stop testing: by a reliability target, by an intensity target, or by least cost.
 
-Times are counted from the start of testing, so an answer below `fit.data.end` is already past.
+Times are counted from the start of testing. An NHPP's future does not depend on what was seen, so
+its answer may be before `fit.data.end`: the moment has passed. Other models look ahead from the
+end of observation, and answer `fit.data.end` if it is time already.
 """
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from . import _checks as checks
-from .estimation.result import Fit, quiet
+from ._checks import Array
+from .assessment.prediction import plausible
+from .estimation.bootstrap import percentiles
+from .estimation.result import Fit, quiet, require_fit
+from .failures import FailureData
+from .models.base import Model
 from .models.nhpp import NHPP
+from .models.parameters import Params
 
-__all__ = ["cheapest_time", "expected_cost", "time_for_reliability"]
+__all__ = ["cheapest_time", "expected_cost", "plan", "time_for_intensity", "time_for_reliability"]
 
 
-def _nhpp(fit: Fit) -> NHPP:
-    if not isinstance(fit._model, NHPP):
-        raise ValueError(f"Release planning needs an NHPP model, and {fit.model} is not one.")
+@dataclass(frozen=True)
+class _Outlook:
+    """The future of one history under one set of parameter values."""
+
+    model: Model
+    point: Params
+    data: FailureData
+
+    @property
+    def earliest(self) -> float:
+        return 0.0 if isinstance(self.model, NHPP) else self.data.end
+
+    def found(self, t: Array) -> Array:
+        """The failures expected by each time, those already seen included."""
+        if isinstance(self.model, NHPP):
+            return np.ravel(self.model.mean(t, self.point, self.data))
+        further = self.model.further_failures(t, self.point, self.data)
+        return self.data.n_failures + np.ravel(further)
+
+    def rate(self, t: Array) -> Array:
+        return np.ravel(self.model.later_rate(t, self.point, self.data))
+
+    def last_crossing(self, excess: Callable[[Array], Array]) -> float:
+        """The time from which `excess` stays at or below zero."""
+        # An NHPP's curve is a formula. Other models are followed failure by failure, which gets
+        # dearer with distance, so they go only as far as they must, and 1,000 tests at most.
+        for reach in (1e6,) if isinstance(self.model, NHPP) else (3, 30, 1000):
+            grid = self.earliest + self.data.end * np.r_[0, np.geomspace(1e-6, reach, 700)]
+            try:
+                failing = np.flatnonzero(excess(grid) > 0)
+            except OverflowError:
+                break
+            if failing.size == 0:
+                return self.earliest
+            if failing[-1] < len(grid) - 1:
+                return _refine(excess, *grid[failing[-1] : failing[-1] + 2])
+        return np.inf
+
+    def for_reliability(self, target: float, mission: float) -> float:
+        target = checks.probability("target", target)
+        mission = checks.number("mission", mission, positive=True)
+        chance = self.model.later_reliability
+        return self.last_crossing(
+            lambda t: target - np.ravel(chance(t, mission, self.point, self.data))
+        )
+
+    def for_intensity(self, target: float) -> float:
+        target = checks.number("target", target, positive=True)
+        return self.last_crossing(lambda t: self.rate(t) - target)
+
+    def cost(
+        self, t: Array, *, test_fix: float, field_fix: float, per_time: float, life: float
+    ) -> Array:
+        prices = {"test_fix": test_fix, "field_fix": field_fix, "per_time": per_time}
+        for name, value in prices.items():
+            checks.number(name, value)
+        if checks.number("life", life, positive=True) < self.earliest:
+            raise ValueError(
+                f"life is {life:g}, but testing has already run until {self.earliest:g}."
+            )
+        checks.refuse("t", t, t > life, "a release cannot come after life ends")
+        checks.refuse("t", t, t < self.earliest, "this model looks only ahead of the data")
+        *found, ever = self.found(np.append(t, life))
+        return field_fix * ever - (field_fix - test_fix) * np.array(found) + per_time * t
+
+    def cheapest(self, **costs: float) -> float:
+        self.cost(np.array([self.earliest]), **costs)
+        span, saving = costs["life"] - self.earliest, costs["field_fix"] - costs["test_fix"]
+
+        def gain(t: Array) -> Array:
+            return saving * self.rate(t) - costs["per_time"]
+
+        grid = self.earliest + span * np.geomspace(1e-12, 1, 1200)
+        pays = gain(grid) > 0
+        dips = [_refine(gain, *grid[i : i + 2]) for i in np.flatnonzero(pays[:-1] & ~pays[1:])]
+        candidates = np.minimum([self.earliest, *dips, costs["life"]], costs["life"])
+        return float(candidates[self.cost(candidates, **costs).argmin()])
+
+
+def _refine(excess: Callable[[Array], Array], low: float, high: float) -> float:
+    """Where `excess` last falls to zero. By grids, because one call costs the same as many."""
+    for _ in range(4):
+        grid = np.linspace(low, high, 201)
+        last = np.flatnonzero(np.r_[True, excess(grid[1:-1]) > 0])[-1]
+        low, high = grid[last : last + 2]
+    return float(high)
+
+
+def _outlook(fit: Fit) -> _Outlook:
+    require_fit(fit)
     if fit.status == "no_estimate":
         raise ValueError(f"There is no estimate to plan a release from. {fit.message}")
-    return fit._model
+    return _Outlook(fit._model, fit._point, fit.data)
 
 
 @quiet
 def time_for_reliability(fit: Fit, target: float, mission: float) -> float:
     """The time from which a run of length `mission` succeeds with chance `target` or better.
 
-    This is Farr (4.417) for any NHPP. It is the last crossing, because an S-shaped model may meet
-    the target before its rate peaks. It is inf if the target is never met.
+    This is Farr (4.417) for any model. It is the last crossing, because an S-shaped model may meet
+    the target before its rate peaks. It is inf if the target is out of reach: beyond a million
+    times the test so far for an NHPP, and a thousand times for other models.
     """
-    model = _nhpp(fit)
-    allowed = -np.log(checks.probability("target", target))
-    mission = checks.number("mission", mission, positive=True)
-
-    def excess(t: Any) -> Any:
-        # Beyond 1e8 missions, t + mission keeps too few digits to take a difference.
-        far = mission * np.exp(model.log_rate(t, fit._point))
-        return np.where(t > 1e8 * mission, far, model.between(t, t + mission, fit._point)) - allowed
-
-    grid = fit.data.end * np.r_[0, np.geomspace(1e-6, 1e15, 4201)]
-    failing = np.flatnonzero(excess(grid) > 0)
-    if failing.size == 0:
-        return 0.0
-    if failing[-1] == len(grid) - 1:
-        return np.inf
-    low, high = grid[failing[-1] : failing[-1] + 2]
-    return float(brentq(lambda t: float(excess(np.float64(t))), low, high, xtol=1e-14 * high))
+    return _outlook(fit).for_reliability(target, mission)
 
 
+@quiet
+def time_for_intensity(fit: Fit, target: float) -> float:
+    """The time from which at most `target` failures are expected in each unit of time."""
+    return _outlook(fit).for_intensity(target)
+
+
+@quiet
 def expected_cost(
     fit: Fit, t: ArrayLike, *, test_fix: float, field_fix: float, per_time: float, life: float
 ) -> Any:
@@ -58,29 +147,61 @@ def expected_cost(
     A fault costs `test_fix` if it is found before the release and `field_fix` if it is found
     after, up to the end of the software's `life`. Testing costs `per_time`.
     """
-    _nhpp(fit)
-    for name, value in {"test_fix": test_fix, "field_fix": field_fix, "per_time": per_time}.items():
-        checks.number(name, value)
-    life = checks.number("life", life, positive=True)
     times = checks.instants("t", t)
-    checks.refuse("t", times.ravel(), times.ravel() > life, "a release cannot come after life ends")
-    found = fit.mean(times)
-    return test_fix * found + field_fix * (fit.mean(life) - found) + per_time * times
+    costs = _outlook(fit).cost(
+        times.ravel(), test_fix=test_fix, field_fix=field_fix, per_time=per_time, life=life
+    )
+    return costs.reshape(times.shape) if times.ndim else float(costs[0])
 
 
+@quiet
 def cheapest_time(
     fit: Fit, *, test_fix: float, field_fix: float, per_time: float, life: float
 ) -> float:
-    """The release time with the least `expected_cost`: Farr (4.422) to (4.425), for any NHPP."""
-    costs = {"test_fix": test_fix, "field_fix": field_fix, "per_time": per_time, "life": life}
-    expected_cost(fit, 0, **costs)
+    """The release time with the least `expected_cost`: Farr (4.422) to (4.425), for any model."""
+    return _outlook(fit).cheapest(
+        test_fix=test_fix, field_fix=field_fix, per_time=per_time, life=life
+    )
 
-    def slope(t: Any) -> Any:
-        return per_time - (field_fix - test_fix) * fit.intensity(t)
 
-    grid = life * np.geomspace(1e-12, 1, 2401)
-    rising = slope(grid) > 0
-    dips = np.flatnonzero(~rising[:-1] & rising[1:])
-    minima = [brentq(slope, grid[i], grid[i + 1], xtol=1e-14 * grid[i]) for i in dips]
-    candidates = np.array([0, *minima, life])
-    return float(candidates[np.argmin(expected_cost(fit, candidates, **costs))])
+@quiet
+def plan(
+    fit: Fit,
+    *,
+    reliability: float | None = None,
+    mission: float | None = None,
+    intensity: float | None = None,
+    costs: Mapping[str, float] | None = None,
+    level: float = 0.95,
+    samples: int = 200,
+    seed: int | np.random.Generator = 0,
+) -> pd.DataFrame:
+    """A row for each goal that is given, with its release time and a bootstrap interval for it.
+
+    The goals are a `reliability` over a `mission`, an `intensity`, and least cost, for which
+    `costs` holds the keywords of `cheapest_time`. The upper limit is inf where the data cannot
+    rule out that the goal is never met.
+    """
+    if (reliability is None) != (mission is None):
+        raise ValueError("A reliability target needs both reliability= and mission=.")
+    goals: dict[str, Callable[[_Outlook], float]] = {}
+    if reliability is not None and mission is not None:
+        goals["reliability"] = lambda outlook: outlook.for_reliability(reliability, mission)
+    if intensity is not None:
+        goals["intensity"] = lambda outlook: outlook.for_intensity(intensity)
+    if costs is not None:
+        goals["cost"] = lambda outlook: outlook.cheapest(**costs)
+    if not goals:
+        raise ValueError("Give a goal: reliability= with mission=, intensity= or costs=.")
+    level = checks.probability("level", level)
+    times = {name: goal(_outlook(fit)) for name, goal in goals.items()}
+    points = plausible(
+        fit, checks.whole_number("samples", samples, least=20), np.random.default_rng(seed)
+    )
+    outlooks = [_Outlook(fit._model, point, fit.data) for point in points]
+    rows = {
+        name: (times[name], *percentiles(np.array([goal(o) for o in outlooks]), level))
+        for name, goal in goals.items()
+    }
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["time", "lower", "upper"])
+    return table.rename_axis("goal")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as checks
 from ..errors import DataError
-from ..failures import FailureCounts, FailureData, FailureTimes
+from ..failures import FailureCounts, FailureData, FailureTimes, require_history
 from ..models import get_model
 from ..models.base import Model
 from ..models.parameters import Params
@@ -37,11 +37,7 @@ def fit(
     >>> result.status, round(result.params["a"], 2)
     ('ok', 33.99)
     """
-    if not isinstance(data, FailureTimes | FailureCounts):
-        raise DataError(
-            f"data is a {type(data).__name__}: wrap it in FailureTimes or FailureCounts, so that "
-            "it is clear what the numbers mean."
-        )
+    require_history(data)
     declared = get_model(model, **options)
     methods = declared.methods()
     if method not in methods:

@@ -21,6 +21,7 @@ from ..models.base import TOTAL, Model
 from ..models.criteria import Likelihood, Method
 from ..models.parameters import Parameter, Params
 from . import display
+from .bootstrap import percentiles, refits
 from .profile import Profile
 from .search import Search
 from .simulation import draw
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 quiet = np.errstate(all="ignore")
 
 _CURVES = ("mean", "intensity", "hazard", "reliability")
+_INTERVALS = ("profile", "wald", "bootstrap")
 _NUMBERS = ("total_faults", "remaining", "mtbf")
 
 
@@ -116,6 +118,11 @@ class Fit:
         """Akaike's criterion, 2 (free parameters) - 2 loglik. Lower is better."""
         return 2 * len(self._free) - 2 * self.loglik
 
+    @property
+    def bic(self) -> float:
+        """The Bayesian criterion, log(failures) (free parameters) - 2 loglik. Lower is better."""
+        return float(np.log(max(self.data.n_failures, 1))) * len(self._free) - 2 * self.loglik
+
     @cached_property
     def sse(self) -> float:
         """The sum of squared differences between the cumulative counts and `mean`."""
@@ -176,24 +183,39 @@ class Fit:
         return Neighbourhood(self._model, self.data, self._point, self._free)
 
     @quiet
-    def confint(self, level: float = 0.95, method: str | None = None) -> pd.DataFrame:
+    def confint(
+        self,
+        level: float = 0.95,
+        method: str | None = None,
+        samples: int = 400,
+        seed: int | np.random.Generator = 0,
+    ) -> pd.DataFrame:
         """Confidence intervals: a row a parameter, with columns lower and upper.
 
         "profile" is the default for maximum likelihood. It respects each parameter's range, and
         is open (inf) where the data set no bound. "wald" is the estimate plus or minus so many
-        standard errors, as in the papers, and the default for other methods. A fixed parameter's
-        interval is its value.
+        standard errors, as in the papers, and the default for other methods. "bootstrap" takes
+        percentiles of fits to `samples` simulated histories. A fixed parameter's interval is its
+        value.
         """
         level = checks.probability("level", level)
         if method is None:
             method = "profile" if isinstance(self._method, Likelihood) else "wald"
-        if method not in ("profile", "wald"):
-            raise checks.unknown("interval method", method, ["profile", "wald"])
+        if method not in _INTERVALS:
+            raise checks.unknown("interval method", method, _INTERVALS)
         rows = {name: (value, value) for name, value in self.params.items()}
         if method == "wald":
             margins = ndtri((1 + level) / 2) * np.sqrt(np.diag(self.covariance()))
             for p, margin in zip(self._free, margins, strict=True):
                 rows[p.name] = (self.params[p.name] - margin, self.params[p.name] + margin)
+        elif method == "bootstrap":
+            if self.status == "no_estimate":
+                raise NoIntervalError(f"There is no estimate to simulate from. {self.message}")
+            samples = checks.whole_number("samples", samples, least=20)
+            verdicts = refits(self, samples, np.random.default_rng(seed))
+            for p in self._free:
+                values = np.array([v.limits.get(p.name, v.point[p.name]) for v in verdicts])
+                rows[p.name] = percentiles(values, level)
         else:
             floor = self.loglik - chdtri(1, 1 - level) / 2
             for p in self._free:
@@ -294,3 +316,9 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return display.as_html(self, self._method.title)
+
+
+def require_fit(fit: object) -> None:
+    """Raise a TypeError unless `fit` is the result of fitting a model."""
+    if not isinstance(fit, Fit):
+        raise TypeError(f"fit is a {type(fit).__name__}: pass the result of sx.fit.")

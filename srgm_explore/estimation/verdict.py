@@ -8,7 +8,7 @@ optimum is there: on a usable edge if the end is closed, and nowhere if it is op
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -53,7 +53,9 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
     if proof is not None:
         parameter = next(p for p in search.free if p.name == proof.parameter)
         edge = search.pin(parameter.name, parameter.box[proof.side]).solve()
-        return _runaway(search, parameter, proof.side, edge, proof.reason)
+        return _no_estimate(
+            search, [_follow(search, parameter, proof.side, edge)], [], proof.reason
+        )
     best = search.solve(search.encode(start) for start in model.starts(data))
     if not np.isfinite(best.cost):
         return _impossible(search)
@@ -102,12 +104,9 @@ def _inspect(search: Search, best: Solution) -> Verdict:
         narrower = inner.pin(parameter.name, parameter.box[side])
         there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
         if parameter in inner.free and there.cost <= best.cost + tolerance:
-            runaways.append(_runaway(inner, parameter, side, there))
+            runaways.append(_follow(inner, parameter, side, there))
     if runaways:
-        # Parameters can run away independently. The one that takes the total with it leads.
-        runaways.sort(key=lambda verdict: TOTAL not in verdict.limits)
-        limits = {name: limit for v in reversed(runaways) for name, limit in v.limits.items()}
-        return replace(runaways[0], limits={p.name: np.nan for p in idle} | limits)
+        return _no_estimate(search, runaways, idle)
     if not optimum.settled:
         unknown = {p.name: np.nan for p in search.model.parameters if p.name not in search.fixed}
         message = f"The search was still creeping along a ridge when it stopped. {_TOO_LITTLE}"
@@ -161,38 +160,66 @@ def _quantities(search: Search, solution: Solution) -> dict[str, float]:
     return {**solution.params, TOTAL: float(total)}
 
 
-def _runaway(
-    search: Search, parameter: Parameter, side: int, edge: Solution, reason: str = ""
-) -> Verdict:
+@dataclass(frozen=True)
+class _Course:
+    """Where one runaway leads, and whether the criterion was still improving at its far end."""
+
+    point: Params
+    limits: dict[str, float]
+    unbounded: bool
+
+
+def _follow(search: Search, parameter: Parameter, side: int, edge: Solution) -> _Course:
     # Whatever still moves on the last stretch before the edge is running away too.
     inwards = (1 - 2 * side) * parameter.reach / 10
     inside = search.pin(parameter.name, parameter.box[side] + inwards).solve([edge.coordinates], 1)
     near, far = _quantities(search, inside), _quantities(search, edge)
-    limits = {}
+    limits, stranded = {}, False
     for other in search.model.parameters:
-        name = other.name
-        leads = other is parameter and not other.scaling
-        if leads or _moved(near[name], far[name]):
-            way = side if leads else int(far[name] > near[name])
+        name, u = other.name, edge.coordinates.get(other.name)
+        ends = [way for way in (0, 1) if u == other.box[way] and not other.is_closed(way)]
+        if (ends and not other.scaling) or _moved(near[name], far[name]):
+            way = ends[0] if ends and not other.scaling else int(far[name] > near[name])
             before, limit = (other.axis(at.params, search.data).end(way) for at in (inside, edge))
             # The end of a range may depend on another parameter, and run away with it.
             if _moved(before, limit):
                 limit = np.copysign(np.inf, limit) if abs(limit) > abs(before) else 0.0
             limits[name] = limit
-    course = " and ".join(f"{name} {_towards(limit)}" for name, limit in limits.items())
-    if _moved(near[TOTAL], far[TOTAL]):
-        limits[TOTAL] = np.inf if far[TOTAL] > near[TOTAL] else np.nan
-    rates = search.model.intensity(search.data.end * np.array([0.5, 1]), edge.params, search.data)
+            stranded |= limit == np.inf and far[name] == far[TOTAL]
+    if stranded or _moved(near[TOTAL], far[TOTAL]):
+        limits[TOTAL] = np.inf if stranded or far[TOTAL] > near[TOTAL] else np.nan
+    return _Course(edge.params, limits, inside.cost - edge.cost > 1e-3)
+
+
+def _no_estimate(
+    search: Search, courses: list[_Course], idle: list[Parameter], reason: str = ""
+) -> Verdict:
+    # Parameters can run away independently. The course that takes the total with it leads.
+    lead, *others = sorted(courses, key=lambda course: TOTAL not in course.limits)
+    limits = {name: end for course in [*others, lead] for name, end in course.limits.items()}
+    moves = " and ".join(f"{k} {_towards(end)}" for k, end in limits.items() if k != TOTAL)
+    rates = search.model.intensity(search.data.end * np.array([0.5, 1]), lead.point, search.data)
     endless = limits.get(TOTAL) == np.inf or rates[1] >= 0.99 * rates[0] > 0
     sentences = [
-        f"{search.criterion.trend} as {course}, so there is no estimate.",
+        f"{search.criterion.trend} as {moves}, so there is no estimate.",
         reason or search.model.explain_runaway(limits) or (NO_GROWTH if endless else _TOO_LITTLE),
     ]
-    if inside.cost - edge.cost > 1e-3:
-        sentences.append(
-            "The fit was still improving where the search ends, and may have no limit."
-        )
-    return Verdict("no_estimate", " ".join(sentences), edge.params, limits)
+    if lead.unbounded:
+        sentences.append("It was still improving where the search ends, and may have no limit.")
+    # A value that differs between equally good limits is not determined.
+    loose = {p.name for p in idle} | {
+        name
+        for other in others
+        for name in lead.point
+        if _moved(lead.point[name], other.point[name])
+    }
+    loose -= limits.keys()
+    totals = [float(search.model.total_faults(c.point, search.data)) for c in courses]
+    if TOTAL not in limits and _moved(min(totals), max(totals)):
+        loose.add(TOTAL)
+    return Verdict(
+        "no_estimate", " ".join(sentences), lead.point, dict.fromkeys(loose, np.nan) | limits
+    )
 
 
 def _towards(limit: float) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._checks import Array
 from ..errors import DataError, NoIntervalError
-from ..failures import FailureData
+from ..failures import FailureData, recorded_at
 from .criteria import Method
 from .parameters import Parameter, Params
 
@@ -119,6 +119,22 @@ class Model(ABC):
     def mtbf(self, p: Params, data: Any) -> Any:
         """The mean time between failures when observation ends."""
         return 1 / self.hazard(np.float64(data.end), p, data)
+
+    def step_means(self, p: Params, data: Any) -> Any:
+        """Each period's expected count, or the hazard spent in each wait, given what went before."""
+        return np.diff(self.mean(recorded_at(data), p, data), prepend=0)
+
+    def further_failures(self, t: Array, p: Params, data: Any) -> Any:
+        """The failures expected between the end of observation and each later t, given the data."""
+        return self.mean(t, p, data) - self.mean(np.array([data.end]), p, data)
+
+    def later_rate(self, t: Array, p: Params, data: Any) -> Any:
+        """The slope of `further_failures`."""
+        return self.intensity(t, p, data)
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: Any) -> Any:
+        """The chance of no failure between t and t + x, if testing and fixing go on until t."""
+        return np.exp(self.further_failures(t, p, data) - self.further_failures(t + x, p, data))
 
     def check(self, data: FailureData, method: str) -> None:
         """Raise a DataError if this method of this model cannot use the data."""

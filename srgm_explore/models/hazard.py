@@ -13,6 +13,9 @@ from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, accumulated, independent, total
 from .parameters import Params
 
+# The smallest span that a history can have.
+_NOTHING_YET = FailureTimes.failure_free(5e-324)
+
 
 class HazardModel(Model):
     """The wait for each failure has its own distribution, set by the history so far.
@@ -51,32 +54,62 @@ class HazardModel(Model):
 
     def mean(self, t: Any, p: Params, data: FailureTimes) -> Any:
         """The accumulated hazard, averaged over simulated histories. Override it if you can."""
-        k, s, spent = self._ensemble(t, p)
-        return np.mean(spent + self.exposure(t - s, k, s, p), axis=0)
+        return HazardModel.further_failures(self, t, p, _NOTHING_YET)
 
     def intensity(self, t: Any, p: Params, data: FailureTimes) -> Any:
-        k, s, _ = self._ensemble(t, p)
+        return HazardModel.later_rate(self, t, p, _NOTHING_YET)
+
+    def step_means(self, p: Params, data: FailureTimes) -> Any:
+        waits = data.intervals
+        return self.exposure(waits, data.cumulative - 1.0, data.times - waits, p)
+
+    def further_failures(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        k, s, spent = self.ensemble(t, p, data)
+        return np.mean(spent + self.exposure(t - s, k, s, p), axis=0)
+
+    def later_rate(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        k, s, _ = self.ensemble(t, p, data)
         return np.mean(self.z(t - s, k, s, p), axis=0)
 
-    def _ensemble(self, t: Any, p: Params, size: int = 400) -> tuple[Array, Array, Array]:
-        """k, s and the exposure spent by s, with a row for each history and a column for each t.
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureTimes) -> Any:
+        k, s, _ = self.ensemble(t, p, data)
+        spent = self.exposure(t + x - s, k, s, p) - self.exposure(t - s, k, s, p)
+        return np.mean(np.exp(-spent), axis=0)
+
+    def ensemble(
+        self,
+        t: Any,
+        p: Params,
+        past: FailureTimes,
+        size: int = 400,
+        rng: np.random.Generator | None = None,
+    ) -> tuple[Array, Array, Array]:
+        """Continue `past` many times. Return k, s and the exposure spent between its end and s,
+        with a row for each history and a column for each t.
 
         Each wait uses the same strata of the exponential distribution in a new order. That and
         the fixed seed make the average good to a few parts in 1,000, and the same on every run.
+        With `rng`, the waits are drawn freely, which a prediction interval needs for its tails.
         """
-        rng = np.random.default_rng(0)
+        shuffler = np.random.default_rng(0)
         strata = -np.log1p(-(np.arange(size) + 0.5) / size)
         strata /= strata.mean()
-        times, spent, stop = [np.zeros(size)], [np.zeros(size)], np.max(t, initial=0)
+        seen, last = float(past.n_failures), past.end - past.tail
+        # The wait that is under way has already outlasted this much exposure.
+        begun = (
+            self.exposure(np.float64(past.tail), seen, last, p) if past is not _NOTHING_YET else 0.0
+        )
+        times, spent, stop = [np.full(size, last)], [np.full(size, -begun)], np.max(t, initial=last)
         while (times[-1] <= stop).any():
             if len(times) > 20_000:
-                raise ValueError(f"{self.name} cannot work out its mean past 20,000 failures.")
-            draws = rng.permutation(strata)
-            times.append(times[-1] + self.wait(draws, len(times) - 1.0, times[-1], p))
+                raise OverflowError(f"{self.name} cannot look more than 20,000 failures ahead.")
+            draws = rng.exponential(size=size) if rng else shuffler.permutation(strata)
+            draws = draws + begun * (len(times) == 1)
+            times.append(times[-1] + self.wait(draws, seen + len(times) - 1, times[-1], p))
             spent.append(spent[-1] + draws)
         paths, rows = np.transpose(times), np.arange(size)[:, None]
         k = np.array([np.searchsorted(path, np.ravel(t), side="right") - 1 for path in paths])
-        return k.astype(float), paths[rows, k], np.transpose(spent)[rows, k]
+        return seen + k, paths[rows, k], np.transpose(spent)[rows, k]
 
     def hazard(self, t: Any, p: Params, data: FailureTimes) -> Any:
         k = np.searchsorted(data.times, t, side="right")

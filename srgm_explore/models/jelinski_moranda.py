@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import xlog1py
 
 from .._checks import Array
 from ..failures import FailureTimes
@@ -47,6 +48,23 @@ class JelinskiMoranda(StepHazard):
 
     def remaining(self, p: Params, data: FailureTimes) -> Any:
         return p.N - data.n_failures
+
+    def _survival(self, t: Any, p: Params, data: FailureTimes) -> tuple[Any, Any, Any]:
+        """The faults left now, the hazard of each, and the chance that each lasts until t."""
+        phi = self.rate(0.0, p) / self.total_faults(p, data)
+        return self.remaining(p, data), phi, np.exp(-phi * (t - data.end))
+
+    def further_failures(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        left, phi, _ = self._survival(t, p, data)
+        return left * -np.expm1(-phi * (t - data.end))
+
+    def later_rate(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        left, phi, lasts = self._survival(t, p, data)
+        return left * phi * lasts
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureTimes) -> Any:
+        left, phi, lasts = self._survival(t, p, data)
+        return np.exp(xlog1py(left, lasts * np.expm1(-phi * x)))
 
     def methods(self) -> dict[str, Method]:
         return super().methods() | {

@@ -108,6 +108,14 @@ class NHPP(Model):
     def reliability(self, x: Any, p: Params, data: FailureData) -> Any:
         return np.exp(-self.between(np.float64(data.end), data.end + x, p))
 
+    def step_means(self, p: Params, data: FailureData) -> Any:
+        return self._steps(p, data)
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureData) -> Any:
+        # Beyond 1e8 missions, t + x keeps too few digits to take a difference.
+        far = x * self.intensity(t, p, data)
+        return np.exp(-np.where(t > 1e8 * x, far, self.between(t, t + x, p)))
+
     def expected_information(
         self, p: Params, data: FailureData, slopes: Callable[..., Array]
     ) -> Array:
