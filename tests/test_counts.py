@@ -143,8 +143,9 @@ def test_equal_periods_cannot_give_the_exponent_or_the_bad_fixes():
     equal = sx.FailureCounts(FOUND)
     exponent = sx.fit(equal, "generalized_poisson")
     assert exponent.status == "no_estimate"
-    assert np.isnan(exponent.params["alpha"])
-    assert exponent.total_faults == approx(sx.fit(equal, "lipow").total_faults, rel=1e-5)
+    assert "same length" in exponent.message
+    assert np.isnan([*exponent.params.values(), exponent.total_faults]).all()
+    assert exponent.loglik == approx(sx.fit(equal, "lipow").loglik)
     fits = [sx.fit(equal, "brooks_motley_poisson", fixed={"alpha": a}) for a in (0.5, 1)]
     assert fits[0].loglik == approx(fits[1].loglik)
     assert fits[0].total_faults == approx(fits[1].total_faults / 2, rel=1e-5)

@@ -14,7 +14,7 @@ from scipy.special import erfcx
 from .. import _checks as checks
 from ..errors import DataError
 from ..failures import FailureCounts
-from .base import NO_GROWTH, Runaway
+from .base import NO_GROWTH, TOTAL, Runaway
 from .counts import CountModel, Part, all_equal, running_total
 from .criteria import Method, total
 from .jelinski_moranda import INITIAL_FAULTS
@@ -180,7 +180,8 @@ class GeneralizedPoisson(Lipow):
     ) -> tuple[tuple[str, ...], str] | None:
         if self.g is not None or {"alpha", "phi"} & set(fixed) or not all_equal(data.lengths):
             return None
-        return ("alpha", "phi"), (
+        lost = () if "N" in fixed else ("N", TOTAL)
+        return ("alpha", "phi", *lost), (
             "Every period has the same length, so every alpha fits equally well and there is no "
-            "estimate of it. Pass fixed={'alpha': 1}, or fit data.on_effort_clock()."
+            "estimate. Pass fixed={'alpha': 1}, or fit data.on_effort_clock()."
         )
