@@ -1,0 +1,139 @@
+"""Littlewood's Bayesian debugging model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..failures import FailureData, FailureTimes
+from .base import NO_GROWTH, Runaway
+from .criteria import LeastSquares, Method, accumulated
+from .hazard import HazardModel
+from .jelinski_moranda import INITIAL_FAULTS
+from .parameters import Parameter, Params
+
+
+def pareto_mean(shape: Any, scale: Any) -> Any:
+    """The mean wait when the rate is gamma: infinite unless the shape is above 1."""
+    return scale / np.maximum(shape - 1, 0)
+
+
+def _faults_per_failure(p: Params, data: FailureData) -> Any:
+    return (p.get("N", data.n_failures) + 1) / (data.n_failures + 1)
+
+
+class Littlewood(HazardModel):
+    """z = alpha (N - k) / (beta + t) after k fixes, Farr (4.577). Chapter: Littlewood.
+
+    The program starts with N faults. Each has its own rate, drawn from a gamma distribution with
+    shape alpha and rate beta. As alpha and beta grow together the model becomes Jelinski-Moranda,
+    and as N grows with N alpha held it becomes Musa-Okumoto.
+    """
+
+    name = "littlewood"
+    title = "Littlewood"
+    source = "Littlewood, as given in Farr (1983), section 4.3.1"
+    chapter = "30_littlewood"
+    assumptions = "A fixed number of faults with gamma-distributed rates, each fixed at once."
+    # With these units, each of the two limits lies along one axis of the search.
+    parameters = (
+        INITIAL_FAULTS,
+        Parameter(
+            "alpha",
+            "shape of the distribution of fault rates",
+            unit=lambda p, data: 1 / _faults_per_failure(p, data),
+            scaling=1,
+        ),
+        Parameter(
+            "beta",
+            "testing time that the prior is worth",
+            unit=lambda p, data: data.end * p.get("alpha", 1) * _faults_per_failure(p, data),
+            spread=10,
+        ),
+    )
+
+    def _shape(self, k: Any, p: Params) -> Any:
+        """The shape of the gamma distribution of the program's rate after k fixes."""
+        return p.alpha * np.maximum(p.N - k, 0)
+
+    def z(self, x: Any, k: Any, s: Any, p: Params) -> Any:
+        return self._shape(k, p) / (p.beta + s + x)
+
+    def exposure(self, x: Any, k: Any, s: Any, p: Params) -> Any:
+        return self._shape(k, p) * np.log1p(x / (p.beta + s))
+
+    def wait(self, exposure: Any, k: Any, s: Any, p: Params) -> Any:
+        return (p.beta + s) * np.expm1(exposure / self._shape(k, p))
+
+    def mean(self, t: Any, p: Params, data: FailureTimes) -> Any:
+        return p.N * -np.expm1(-p.alpha * np.log1p(t / p.beta))
+
+    def intensity(self, t: Any, p: Params, data: FailureTimes) -> Any:
+        return p.N * p.alpha / (p.beta + t) * np.exp(-p.alpha * np.log1p(t / p.beta))
+
+    def total_faults(self, p: Params, data: FailureTimes) -> Any:
+        return p.N
+
+    def remaining(self, p: Params, data: FailureTimes) -> Any:
+        return p.N - data.n_failures
+
+    def mtbf(self, p: Params, data: FailureTimes) -> Any:
+        return pareto_mean(self._shape(data.n_failures, p), p.beta + data.end)
+
+    def methods(self) -> dict[str, Method]:
+        return super().methods() | {
+            "lsq_intervals": LeastSquares(
+                "least squares on times between failures",
+                observed=lambda data: data.intervals,
+                expected=self._waits,
+            ),
+            "lsq": LeastSquares(
+                "least squares on cumulative counts",
+                observed=lambda data: data.cumulative,
+                expected=lambda p, data: self.mean(data.times, p, data),
+                noise=self._binomial_noise,
+            ),
+        }
+
+    def _waits(self, p: Params, data: FailureTimes) -> Any:
+        shapes = self._shape(np.arange(data.n_failures), p)
+        return pareto_mean(shapes, p.beta + np.concatenate([[0.0], data.times[:-1]]))
+
+    def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
+        # The counts by times s <= t have covariance m(s) - m(s) m(t) / N.
+        mean = self.mean(data.times, p, data)
+        poisson = accumulated(lambda p, data: np.diff(mean, prepend=0))(p, data, slopes)
+        return poisson - np.outer(slopes.T @ mean, slopes.T @ mean) / p.N
+
+    def runaway(self, data: FailureTimes) -> Runaway | None:
+        if data.times[0] > 0:
+            return None
+        return Runaway(
+            "beta",
+            0,
+            "A failure at time 0 can be given as high a hazard as we please. Start the clock "
+            "before it, leave it out, or fix beta.",
+        )
+
+    def explain_runaway(self, limits: Mapping[str, float]) -> str:
+        endless, equal = limits.get("N") == np.inf, limits.get("beta") == np.inf
+        if endless and equal:
+            return NO_GROWTH
+        if equal:
+            return (
+                "The limit is a program whose faults all have the same rate. Fit "
+                "jelinski_moranda, or fix alpha."
+            )
+        if endless and limits.get("alpha") == 0:
+            return (
+                "The limit is an endless supply of ever smaller faults. Fit musa_okumoto, or fix "
+                "alpha."
+            )
+        return ""
+
+    def explain_edge(self, parameter: str, side: int) -> str:
+        return (
+            "The best fit says that every fault has been found. Read the upper end of confint() "
+            "before you believe it."
+        )
