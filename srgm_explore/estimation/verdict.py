@@ -15,12 +15,14 @@ import numpy as np
 
 from ..failures import FailureData
 from ..models.base import NO_GROWTH, TOTAL, Model
-from ..models.criteria import Formula, Likelihood, Method
+from ..models.criteria import Criterion, Formula, Likelihood, Method
 from ..models.parameters import Parameter, Params
+from ..models.shapes import DetectionTime, StandIn, WorkingForm
 from .search import Search, Solution
 
 Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
 
+_INSIDE = "The optimum lies inside the range of every parameter."
 _TOO_LITTLE = (
     "The data hold too little information for this model. Collect more, record them in shorter "
     "periods, fix a parameter, or try a model with fewer parameters."
@@ -48,6 +50,8 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
         return Verdict("ok", "Every parameter was fixed, so nothing was estimated.", point)
     if isinstance(method, Formula):
         return _by_formula(model, data, method, fixed)
+    if isinstance(model, DetectionTime) and not fixed:
+        return _in_working_form(model, data, method)
     search = Search(model, data, method, fixed)
     proof = model.runaway(data) if isinstance(method, Likelihood) and not fixed else None
     if proof is not None:
@@ -64,6 +68,28 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
         limits = _inspect(search, best).limits | dict.fromkeys(names, np.nan)
         return Verdict("no_estimate", reason, best.params, limits)
     return _inspect(search, best)
+
+
+def _in_working_form(model: DetectionTime, data: FailureData, method: Criterion) -> Verdict:
+    """Fit where the model's limits are closed edges, and read an edge as a runaway."""
+    form = WorkingForm(model, data.end)
+    criterion = next(m for m in form.methods().values() if m.title == method.title)
+    found = decide(form, data, criterion, {})
+    point, limits, reason = model.read(form, found.point)
+    if found.status == "no_estimate" or not (model.is_spread(data) and np.isfinite(found.point.a)):
+        unknown = dict.fromkeys([*point, TOTAL], np.nan)
+        message = (
+            "The failures fall at too few different times to settle the curve's shape, so there "
+            f"is no estimate. {_TOO_LITTLE}"
+        )
+        if data.kind == "times" and isinstance(method, Likelihood):
+            message += " A narrower peak always fits better, so the likelihood has no limit."
+        return Verdict("no_estimate", message, StandIn(point, form, found.point), unknown)
+    if not reason:
+        return Verdict("ok", _INSIDE, point)
+    if moves := _moves(limits):
+        reason = f"{method.trend} as {moves}, so there is no estimate. {reason}"
+    return Verdict("no_estimate", reason, point, limits)
 
 
 def _tolerance(search: Search, best: Solution) -> float:
@@ -113,7 +139,7 @@ def _inspect(search: Search, best: Solution) -> Verdict:
         return Verdict("no_estimate", message, optimum.params, unknown | {TOTAL: np.nan})
     if edges:
         return _boundary(search.model, optimum.params, edges, idle)
-    return Verdict("ok", "The optimum lies inside the range of every parameter.", best.params)
+    return Verdict("ok", _INSIDE, best.params)
 
 
 def _ends(search: Search, best: Solution) -> dict[tuple[Parameter, int], Solution]:
@@ -197,11 +223,10 @@ def _no_estimate(
     # Parameters can run away independently. The course that takes the total with it leads.
     lead, *others = sorted(courses, key=lambda course: TOTAL not in course.limits)
     limits = {name: end for course in [*others, lead] for name, end in course.limits.items()}
-    moves = " and ".join(f"{k} {_towards(end)}" for k, end in limits.items() if k != TOTAL)
     rates = search.model.intensity(search.data.end * np.array([0.5, 1]), lead.point, search.data)
     endless = limits.get(TOTAL) == np.inf or rates[1] >= 0.99 * rates[0] > 0
     sentences = [
-        f"{search.criterion.trend} as {moves}, so there is no estimate.",
+        f"{search.criterion.trend} as {_moves(limits)}, so there is no estimate.",
         reason or search.model.explain_runaway(limits) or (NO_GROWTH if endless else _TOO_LITTLE),
     ]
     if lead.unbounded:
@@ -220,6 +245,11 @@ def _no_estimate(
     return Verdict(
         "no_estimate", " ".join(sentences), lead.point, dict.fromkeys(loose, np.nan) | limits
     )
+
+
+def _moves(limits: Mapping[str, float]) -> str:
+    known = {name: end for name, end in limits.items() if name != TOTAL and not np.isnan(end)}
+    return " and ".join(f"{name} {_towards(end)}" for name, end in known.items())
 
 
 def _towards(limit: float) -> str:

@@ -1,0 +1,200 @@
+"""NHPP models m(t) = a F(t), written so that their limits are ordinary points.
+
+When the data show no end to the faults, a grows without limit while F(t) shrinks, and their product
+tends to a simpler curve. A search cannot follow a that far: the lognormal's overflows long before
+the likelihood has settled. So these models are fitted in a *working form*, whose parameters are the
+failures expected by the end of the test and two numbers that set the curve's shape. There, every
+limit is a closed edge at which one of the two is zero, and the formulas hold on the edge itself.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..errors import DataError
+from ..failures import FailureCounts, FailureData, FailureTimes
+from .base import TOTAL
+from .goel_okumoto import GoelOkumoto
+from .nhpp import EXPECTED_FAULTS, NHPP
+from .parameters import Parameter, Params
+
+# A peak at which the test has found less than this share of the faults gives no usable total.
+LEAST_SHARE = 1e-6
+
+_ADVICE = "The curves are those of that limit."
+LIMITS = {
+    "power": "The limit is a power law, in which the failures never end. "
+    f"{_ADVICE} Fit duane, or test for longer.",
+    "logarithmic": "The limit is the Musa-Okumoto model, in which the failures never end. "
+    f"{_ADVICE} Fit musa_okumoto, or test for longer.",
+    "falling": "The limit is the Goel-Okumoto model, whose failure rate falls exponentially. "
+    "The curves and the total are those of that limit. Fit goel_okumoto.",
+    "rising": "The limit is a failure rate that rises exponentially, so the data show no "
+    f"reliability growth. {_ADVICE} Test for longer.",
+    "constant": "The limit is a constant failure rate, so this model sees no reliability growth. "
+    f"{_ADVICE} Test for longer, or try an S-shaped model.",
+}
+
+
+class StandIn(Params):
+    """Parameter values whose curves are given by another model, at its own `point`."""
+
+    def __init__(self, values: Mapping[str, Any], model: NHPP, point: Params) -> None:
+        super().__init__(values)
+        self.model, self.point = model, point
+
+
+class DetectionTime(NHPP):
+    """Each of a faults is found after an independent time with the distribution function F.
+
+    A model declares F's density up to a constant factor, and its integral, on a clock x = t / unit
+    and in two shape numbers k and c. `shape` and `conventional` translate its parameters.
+    """
+
+    chapter = "13_more_curves"
+    source = "Okamura and Dohi's pysrat 0.2.7"
+    # The two parameters of the working form, named u and v.
+    working: ClassVar[tuple[Parameter, Parameter]]
+    # The limit on the working form's edges: a key of LIMITS, or "exponential" for either sign.
+    limit: ClassVar[str]
+    # Whether the density can gather at any one moment, and whether it is bounded and positive at 0.
+    peaked: ClassVar[bool] = True
+    regular_at_zero: ClassVar[bool] = False
+
+    @abstractmethod
+    def log_density(self, x: Any, k: Any, c: Any) -> Any:
+        """The logarithm of the density, up to a constant."""
+
+    @abstractmethod
+    def log_mass(self, start: Any, stop: Any, k: Any, c: Any) -> Any:
+        """The logarithm of that density's integral. `stop` is above `start`, and may be inf."""
+
+    @abstractmethod
+    def shape(self, p: Params) -> tuple[Any, Any, Any]:
+        """A unit of time that suits these parameters, and k and c on that clock."""
+
+    @abstractmethod
+    def conventional(self, unit: float, k: Any, c: Any) -> dict[str, Any]:
+        """The inverse of `shape`. On an edge, it gives the values that parameters run to."""
+
+    def unfold(self, u: Any, v: Any) -> tuple[Any, Any]:
+        """k and c at these parameters of the working form."""
+        return u, v
+
+    def limit_at(self, u: float, v: float) -> str:
+        """The key in LIMITS of the curve at this point of an edge."""
+        if self.limit != "exponential":
+            return self.limit
+        first, last = self.log_density(np.array([0.0, 1.0]), *self.unfold(u, v))
+        return "constant" if abs(last - first) < 1e-6 else "rising" if last > first else "falling"
+
+    def log_between(self, start: Any, stop: Any, k: Any, c: Any) -> Any:
+        """`log_mass`, for spans that may be empty."""
+        return np.where(stop > start, self.log_mass(start, stop, k, c), -np.inf)
+
+    def between(self, start: Any, stop: Any, p: Params) -> Any:
+        if isinstance(p, StandIn):
+            return p.model.between(start, stop, p.point)
+        unit, k, c = self.shape(p)
+        whole = self.log_mass(np.float64(0), np.inf, k, c)
+        return p.a * np.exp(self.log_between(start / unit, stop / unit, k, c) - whole)
+
+    def m(self, t: Any, p: Params) -> Any:
+        return self.between(np.float64(0), t, p)
+
+    def left(self, t: Any, p: Params) -> Any:
+        return p.model.left(t, p.point) if isinstance(p, StandIn) else self.between(t, np.inf, p)
+
+    def log_rate(self, t: Any, p: Params) -> Any:
+        if isinstance(p, StandIn):
+            return p.model.log_rate(t, p.point)
+        unit, k, c = self.shape(p)
+        whole = self.log_mass(np.float64(0), np.inf, k, c)
+        return np.log(p.a) - np.log(unit) + self.log_density(t / unit, k, c) - whole
+
+    def check(self, data: FailureData, method: str) -> None:
+        super().check(data, method)
+        at_zero = isinstance(data, FailureTimes) and 0 in data.times[:1]
+        if at_zero and method == "mle" and not self.regular_at_zero:
+            raise DataError(
+                f"times[0] is 0, where the failure rate of {self.name} is zero or has no bound. "
+                "Count time from when testing began, or group the failures with "
+                "data.to_counts(period)."
+            )
+
+    def is_spread(self, data: FailureData) -> bool:
+        """Whether the data rule out a curve that gathers all its failures at one moment.
+
+        Every open end of the working form does gather them, so the likelihood then falls to zero
+        towards those ends, and its maximum lies inside or on a closed edge.
+        """
+        if isinstance(data, FailureCounts):
+            first, last = np.flatnonzero(data.counts)[[0, -1]]
+            return len(data) > 2 and (last - first > 1 if self.peaked else last > 0)
+        return bool(data.times[-1] > data.times[0]) or not self.peaked
+
+    def read(self, form: WorkingForm, p: Params) -> tuple[Params, dict[str, float], str]:
+        """The conventional parameters at a point of the working form, their limits, and a reason.
+
+        The last two are empty if the point is an estimate.
+        """
+        k, c = self.unfold(p.u, p.v)
+        seen, whole = (self.log_mass(np.float64(0), stop, k, c) for stop in (1.0, np.inf))
+        values = {"a": p.a * np.exp(whole - seen), **self.conventional(form.end, k, c)}
+        values = {q.name: np.float64(values[q.name]) for q in self.parameters}
+        if not any(q.is_closed(0) and p[q.name] == 0 for q in self.working):
+            if values["a"] * LEAST_SHARE <= p.a and np.isfinite(list(values.values())).all():
+                return Params(values), {}, ""
+            reason = (
+                "The best fit lies so far out that the test would have found less than a millionth "
+                "of the faults, so the data give no usable total and no estimate is reported. The "
+                "curves are those of that fit. Test for longer, or try a model with no total."
+            )
+            return StandIn(values, form, p), dict.fromkeys([*values, TOTAL], np.nan), reason
+        limit = self.limit_at(p.u, p.v)
+        values.pop("a")
+        limits = {name: float(v) for name, v in values.items() if v == 0 or not np.isfinite(v)}
+        if limit != "falling":
+            point = StandIn({"a": np.float64(np.inf)} | values, form, p)
+            return point, {"a": np.inf, **limits, TOTAL: np.inf}, LIMITS[limit]
+        fall = -np.diff(self.log_density(np.array([0.0, 1.0]), k, c))[0]
+        exponential = Params(a=p.a / -np.expm1(-fall), b=fall / form.end)
+        point = StandIn({"a": exponential.a} | values, GoelOkumoto(), exponential)
+        return point, limits, LIMITS[limit]
+
+    def explain_runaway(self, limits: Mapping[str, float]) -> str:
+        # This is reached when a parameter is fixed, and the limit is then not always the family's.
+        if limits.get(TOTAL) == np.inf and self.limit == "power":
+            return "The curve tends to a power law, in which the failures never end. Fit duane."
+        return ""
+
+
+@dataclass(frozen=True)
+class WorkingForm(NHPP):
+    """`model` with the parameters u and v, and with a as the failures expected by `end`."""
+
+    model: DetectionTime
+    end: float
+    finite = False
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
+        return replace(EXPECTED_FAULTS, meaning="failures expected so far"), *self.model.working
+
+    def between(self, start: Any, stop: Any, p: Params) -> Any:
+        k, c = self.model.unfold(p.u, p.v)
+        seen = self.model.log_mass(np.float64(0), 1.0, k, c)
+        return p.a * np.exp(self.model.log_between(start / self.end, stop / self.end, k, c) - seen)
+
+    def m(self, t: Any, p: Params) -> Any:
+        return self.between(np.float64(0), t, p)
+
+    def log_rate(self, t: Any, p: Params) -> Any:
+        k, c = self.model.unfold(p.u, p.v)
+        seen = self.model.log_mass(np.float64(0), 1.0, k, c)
+        return np.log(p.a / self.end) + self.model.log_density(t / self.end, k, c) - seen
