@@ -57,7 +57,7 @@ class DetectionTime(NHPP):
     """
 
     chapter = "13_more_curves"
-    source = "Okamura and Dohi's pysrat 0.2.7"
+    source = "The families of Okamura's pysrat 0.2.7"
     # The two parameters of the working form, named u and v.
     working: ClassVar[tuple[Parameter, Parameter]]
     # The limit on the working form's edges: a key of LIMITS, or "exponential" for either sign.
