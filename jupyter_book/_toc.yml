@@ -20,6 +20,9 @@ parts:
   - caption: After the survey
     chapters:
       - glob: "5[0-9]_*"
+  - caption: In practice
+    chapters:
+      - glob: "6[0-9]_*"
   - caption: Reference
     chapters:
       - glob: "9[0-9]_*"

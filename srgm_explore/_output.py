@@ -8,6 +8,9 @@ from typing import Any
 from . import _checks as checks
 
 VARIABLE = "SRGM_EXPLORE_OUTPUT"
+# While this variable is set, solutions hand their answers to `make store` under this MIME type.
+STORING = "SRGM_EXPLORE_STORING"
+KEY = "application/vnd.srgm-explore.key+json"
 
 
 def mode() -> str:

@@ -14,6 +14,7 @@ from srgm_explore.figures import (
     vline,
 )
 
+from .exercises import check, solved
 from .explorer import Explorer, Slider, View
 from .fits import explore_cutoff, explore_fit
 from .notebook import setup
@@ -25,6 +26,7 @@ __all__ = [
     "View",
     "band",
     "bars",
+    "check",
     "explore_cutoff",
     "explore_fit",
     "hline",
@@ -34,6 +36,7 @@ __all__ = [
     "paths",
     "points",
     "setup",
+    "solved",
     "steps",
     "vline",
 ]

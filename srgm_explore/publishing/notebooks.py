@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from itertools import groupby
 from pathlib import Path
 
 import nbformat
@@ -13,6 +14,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
 
 from .. import _output
 from .._resources import folder
@@ -71,19 +73,25 @@ def run_all(paths: Sequence[Path], mode: str) -> Iterator[tuple[Path, NotebookNo
         pool.shutdown(cancel_futures=True)
 
 
+def with_solution_flags(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, bool]]:
+    """Each cell, and whether it is in a solution: from that heading up to the next heading."""
+    inside = False
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("#"):
+            inside = cell.source.strip() == SOLUTION
+        yield cell, inside
+
+
 def fold_solutions(notebook: NotebookNode) -> None:
-    """Put each solution, from its heading to the next heading, in a fold-out.
+    """Put each solution in a fold-out, and drop the answer cells, which need a kernel.
 
     JupyterLab folds the same cells by collapsing the heading.
     """
-    cells, inside = [], False
-    for cell in notebook.cells:
-        heading = cell.cell_type == "markdown" and cell.source.startswith("#")
-        if heading and inside:
-            cells.append(nbformat.v4.new_markdown_cell("</details>"))
-            inside = False
-        if heading and cell.source.strip() == SOLUTION:
-            cell.source = '<details class="srgm-solution"><summary>Solution</summary>'
-            inside = True
-        cells.append(cell)
-    notebook.cells = cells + [nbformat.v4.new_markdown_cell("</details>")] * inside
+    cells = []
+    for inside, pairs in groupby(with_solution_flags(notebook), key=lambda pair: pair[1]):
+        run = [cell for cell, _ in pairs if "answer" not in cell.metadata.get("tags", [])]
+        if inside:
+            opening = '<details class="srgm-solution"><summary>Solution</summary>'
+            run = [new_markdown_cell(opening), *run[1:], new_markdown_cell("</details>")]
+        cells += run
+    notebook.cells = cells

@@ -6,6 +6,8 @@ A file is a chapter, or a Jupytext draft that becomes the chapter of the same na
 files, every chapter is refreshed.
 """
 
+import json
+import os
 import re
 import subprocess
 import sys
@@ -15,6 +17,7 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
+from .. import _output
 from .._resources import folder
 from . import PublishingError
 from .notebooks import SOLUTION, chapter_paths, run_all
@@ -48,6 +51,20 @@ def tidy(notebook: NotebookNode) -> None:
             cell.metadata["jp-MarkdownHeadingCollapsed"] = True
 
 
+def _store_answers(notebook: NotebookNode, file: Path) -> None:
+    """Move the solutions' answers out of the notebook's output, and into `file`."""
+    keys = {}
+    for cell in notebook.cells:
+        for output in list(cell.get("outputs", [])):
+            if _output.KEY in output.get("data", {}):
+                keys |= output.data[_output.KEY]
+                cell.outputs.remove(output)
+    if keys:
+        file.write_text(json.dumps(keys, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    else:
+        file.unlink(missing_ok=True)
+
+
 def store(files: list[Path]) -> None:
     """Format, run and rewrite these chapters."""
     paths = []
@@ -57,7 +74,9 @@ def store(files: list[Path]) -> None:
             nbformat.write(jupytext.read(file), path)
         paths.append(path)
     subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", *paths], check=False)
+    os.environ[_output.STORING] = "1"
     for path, notebook in run_all(paths, "text"):
+        _store_answers(notebook, folder("data") / "answers" / f"{path.name[:2]}.json")
         tidy(notebook)
         nbformat.write(notebook, path)
 
