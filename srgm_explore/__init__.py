@@ -10,6 +10,7 @@ from .estimation import fit, simulate
 from .estimation.result import Fit
 from .failures import FailureCounts, FailureTimes
 from .models import list_models
+from .reporting import Report, report
 
 __all__ = [
     "DataError",
@@ -17,11 +18,13 @@ __all__ = [
     "FailureTimes",
     "Fit",
     "NoIntervalError",
+    "Report",
     "compare",
     "fit",
     "list_datasets",
     "list_models",
     "load_dataset",
+    "report",
     "simulate",
 ]
 

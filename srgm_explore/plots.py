@@ -146,6 +146,16 @@ def standalone(panel: Panel, alt_text: str) -> alt.LayerChart:
     return chart
 
 
+def as_svg(panel: Panel) -> str:
+    """A still picture of a panel, for a page that runs no script."""
+    import vl_convert
+
+    table = panel.table()
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    spec = panel_spec(panel) | {"data": {"values": rows}, "width": 640}
+    return vl_convert.vegalite_to_svg(spec)
+
+
 def history_chart(data: FailureData) -> alt.LayerChart:
     limits = (0, 1.02 * data.end), (0, 1.05 * max(data.n_failures, 1))
     panel = Panel(time_axis(data), "Failures so far", [observed(data)], *limits)

@@ -164,6 +164,32 @@ def cheapest_time(
     )
 
 
+def _goals(
+    reliability: float | None = None,
+    mission: float | None = None,
+    intensity: float | None = None,
+    costs: Mapping[str, float] | None = None,
+) -> dict[str, Callable[[_Outlook], float]]:
+    """The question that each goal asks, once it is checked."""
+    if (reliability is None) != (mission is None):
+        raise ValueError("A reliability target needs both reliability= and mission=.")
+    goals: dict[str, Callable[[_Outlook], float]] = {}
+    if reliability is not None and mission is not None:
+        checks.probability("reliability", reliability)
+        checks.number("mission", mission, positive=True)
+        goals["reliability"] = lambda outlook: outlook.for_reliability(reliability, mission)
+    if intensity is not None:
+        checks.number("intensity", intensity, positive=True)
+        goals["intensity"] = lambda outlook: outlook.for_intensity(intensity)
+    if costs is not None:
+        if set(costs) != {"test_fix", "field_fix", "per_time", "life"}:
+            raise ValueError("costs needs exactly test_fix, field_fix, per_time and life.")
+        for name, value in costs.items():
+            checks.number(name, value)
+        goals["cost"] = lambda outlook: outlook.cheapest(**costs)
+    return goals
+
+
 @quiet
 def plan(
     fit: Fit,
@@ -182,15 +208,7 @@ def plan(
     `costs` holds the keywords of `cheapest_time`. The upper limit is inf where the data cannot
     rule out that the goal is never met.
     """
-    if (reliability is None) != (mission is None):
-        raise ValueError("A reliability target needs both reliability= and mission=.")
-    goals: dict[str, Callable[[_Outlook], float]] = {}
-    if reliability is not None and mission is not None:
-        goals["reliability"] = lambda outlook: outlook.for_reliability(reliability, mission)
-    if intensity is not None:
-        goals["intensity"] = lambda outlook: outlook.for_intensity(intensity)
-    if costs is not None:
-        goals["cost"] = lambda outlook: outlook.cheapest(**costs)
+    goals = _goals(reliability, mission, intensity, costs)
     if not goals:
         raise ValueError("Give a goal: reliability= with mission=, intensity= or costs=.")
     level = checks.probability("level", level)
