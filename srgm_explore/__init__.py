@@ -10,6 +10,7 @@ from .estimation import fit, simulate
 from .estimation.result import Fit
 from .failures import FailureCounts, FailureTimes
 from .models import list_models
+from .reading import read_failures
 from .reporting import Report, report
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "list_datasets",
     "list_models",
     "load_dataset",
+    "read_failures",
     "report",
     "simulate",
 ]
@@ -52,6 +54,7 @@ _MODULES = [
     "seeding",
     "severity",
     "stopping",
+    "studies",
     "widgets",
 ]
 

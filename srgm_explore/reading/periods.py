@@ -1,0 +1,197 @@
+"""Dated rows to counts in calendar periods."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import Array
+from ..errors import DataError
+from ..failures import FailureCounts
+from . import limits
+from .counts import amounts
+from .dates import DAY, EPOCH, moment, read_dates
+from .layout import Layout
+from .names import UNITS, plain
+from .numbers import read_numbers
+from .request import Request
+from .table import Table
+from .wording import counted, quoted, row_list
+
+_SECONDS = {"hours": 3600, "days": DAY, "weeks": 7 * DAY}
+_MONTHS = {"months": 1, "quarters": 3, "years": 12}
+_WORDS = UNITS | {"w": "weeks", "m": "months", "ms": "months", "me": "months", "q": "quarters"}
+_WORDS |= {"y": "years", "daily": "days"} | {f"{u[:-1]}ly": u for u in [*_SECONDS, *_MONTHS]}
+_FEWEST_WEEKS = 4
+
+
+@dataclass(frozen=True)
+class Period:
+    """A period of `size` hours, days, weeks, months, quarters or years."""
+
+    unit: str
+    size: int = 1
+
+    def __str__(self) -> str:
+        return counted(self.size, self.unit[:-1])
+
+    @property
+    def seconds(self) -> float:
+        """The length, on average if it is made of months."""
+        return self.size * (_SECONDS.get(self.unit) or _MONTHS[self.unit] * 30.436875 * DAY)
+
+    def floor(self, instant: float) -> float:
+        """The start of the hour or day, or of the calendar month, quarter or year."""
+        if self.unit in _SECONDS:
+            return instant - instant % min(_SECONDS[self.unit], DAY)
+        date = _date(instant)
+        month = date.month - (date.month - 1) % _MONTHS[self.unit]
+        return (dt.datetime(date.year, month, 1) - EPOCH).total_seconds()
+
+    def edges(self, start: float, end: float) -> Array:
+        """The boundaries from `start` to the first that is not before `end`."""
+        number = (end - start) / self.seconds
+        what = f"periods, and {_shown(start)} to {_shown(end - 1)} makes {number:,.0f}"
+        limits.check(number, limits.PERIODS, what, "Give a longer period=, or start= and end=.")
+        steps = np.arange(int(number) + 3)
+        if self.unit in _SECONDS:
+            edges = start + steps * self.seconds
+        else:
+            months = np.datetime64(_date(start), "M") + steps * self.size * _MONTHS[self.unit]
+            firsts, nexts = ((months + i).astype("datetime64[s]").astype(float) for i in (0, 1))
+            edges = np.minimum(firsts + start - firsts[0], nexts - DAY + start % DAY)
+        return edges[: np.searchsorted(edges, end) + 1]
+
+
+def dated_history(
+    table: Table, keep: NDArray[np.bool_], layout: Layout, request: Request, notes: list[str]
+) -> FailureCounts:
+    """Count dated bugs by period, or add up dated counts."""
+    column = layout.columns["date"]
+    every = read_dates(table, column, request.date_order, notes)
+    table, when = table.take(keep), every[keep]
+    blanks = f"exclude={{{table.name(column)}: ''}}"
+    table.require(column, table.cells[column] != "", f"leave out undated rows with {blanks}")
+    table.require(
+        column,
+        ~np.isnan(when),
+        f"it is not a date{' in that date_order=' * bool(request.date_order)}. Correct it, or "
+        "leave the row out with skip={row}",
+    )
+    order = np.argsort(when, kind="stable")
+    table, when = table.take(order), when[order]
+    tallied = len(layout.used) > 1
+    spacing = _spacing(when) if tallied else None
+    if tallied:
+        values = read_numbers(table, layout, request.decimal, notes)
+        found, effort = amounts(table, layout, values, notes)
+        notes.append(f"Each row is taken to cover {spacing}.")
+    else:
+        found, effort = np.ones(len(when)), None
+        notes.append("Each row is one failure.")
+
+    start, end = (_bound(key, request) for key in ("start", "end"))
+    # Rows that a filter removed still show that someone was watching.
+    last = float(np.nanmax(every))
+    period = _period(request.period) if request.period is not None else spacing
+    if period is None:
+        span = (last if end is None else end) - (when[0] if start is None else start)
+        period = Period("weeks" if span >= _FEWEST_WEEKS * 7 * DAY else "days")
+    if spacing and not _holds(period, spacing):
+        raise DataError(
+            f"The rows are {spacing} apart, so they cannot be shared among periods of {period}: "
+            "give a period= that holds a whole number of rows, or leave it out."
+        )
+    if start is None:
+        start = period.floor(when[0])
+    if end is None:
+        step = spacing or Period("hours" if period.unit == "hours" else "days")
+        end = step.edges(step.floor(last), last + 1)[-1]
+    inside = (when >= start) & (when < end)
+    if not inside.any():
+        raise DataError(
+            f"No row is dated within start= and end=: the dates run from {_shown(when[0])} to "
+            f"{_shown(when[-1])}."
+        )
+    for outside, side in [(when < start, "before start="), (when >= end, "after end=")]:
+        if outside.any():
+            rows = np.sort(table.rows[outside]).tolist()
+            notes.append(
+                f"Left out {counted(len(rows), 'row')} dated {side} ({row_list(rows, 5)})."
+            )
+
+    edges = period.edges(start, end)
+    number = len(edges) - 1
+    bins = np.searchsorted(edges, when[inside], side="right") - 1
+    counts = np.bincount(bins, found[inside], number)
+    filled = (end - edges[-2]) / (edges[-1] - edges[-2])
+    ends = period.size * np.append(np.arange(1, number), number - 1 + filled)
+    default = " (period= chooses another)" * (request.period is None)
+    notes.append(
+        f"Counted {counted(int(counts.sum()), 'failure')} in {counted(number, 'period')} of "
+        f"{period}{default}, from {_shown(start)} to {_shown(end - 1)}."
+    )
+    if empty := number - len(np.unique(bins)):
+        notes.append(f"No row falls in {counted(empty, 'period')}, which count as zero.")
+    if filled < 1:
+        notes.append(f"The last period is only {filled:.1%} complete, and keeps its true length.")
+    gaps = np.diff(bins, prepend=bins[0])
+    if gaps.max() > max(number / 2, 20):
+        notes.append(
+            f"Over half of the history is one gap, before row {table.rows[inside][gaps.argmax()]}."
+            " If a date is wrong, start= or end= leaves it out."
+        )
+    spent = None if effort is None else np.bincount(bins, effort[inside], number)
+    return FailureCounts(counts, ends, spent, unit=period.unit)
+
+
+def _period(value: Any) -> Period:
+    match = re.fullmatch(r"([1-9]\d{0,3})? ?([a-z]+)", plain(value))
+    if not match or (unit := _WORDS.get(match[2], "")) not in _SECONDS | _MONTHS:
+        raise DataError(
+            f"period is {quoted(value)}: for dated rows give 'H', 'D', 'W', 'M', 'Q' or 'Y', or a "
+            "multiple such as '2W'."
+        )
+    return Period(unit, int(match[1] or 1))
+
+
+def _spacing(when: Array) -> Period:
+    """The period that each row of dated counts stands for."""
+    days = np.unique(when // DAY).astype(np.int64)
+    if len(days) == 1:
+        return Period("days")
+    dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
+    if dates.is_month_end.all() or dates.day.nunique() == 1:
+        return Period("months", int(np.gcd.reduce(np.diff(dates.year * 12 + dates.month))))
+    step = int(np.gcd.reduce(np.diff(days)))
+    return Period("days", step) if step % 7 else Period("weeks", step // 7)
+
+
+def _holds(period: Period, spacing: Period) -> bool:
+    if period.unit in _MONTHS and spacing.unit not in _MONTHS:
+        return spacing == Period("days")
+    ratio = period.seconds / spacing.seconds
+    return ratio > 0.5 and abs(ratio - round(ratio)) < 1e-9
+
+
+def _bound(key: str, request: Request) -> float | None:
+    """The instant of start= or end=. An end with no time of day takes in the whole day."""
+    value = getattr(request, key)
+    if value is None:
+        return None
+    instants, timed = moment(value, request.date_order)
+    if len(instants) != 1 or re.fullmatch(r"\d{4}\D\d\d|[^\W\d]+\W+\d{4}", str(value)):
+        raise DataError(f"{key} is {quoted(value)}: give a whole date, written as 2024-03-31.")
+    return instants[0] + (0 if key == "start" else 1 if timed else DAY)
+
+
+def _date(instant: float) -> dt.datetime:
+    return EPOCH + dt.timedelta(seconds=float(instant))
+
+
+def _shown(instant: float) -> str:
+    return _date(instant).date().isoformat()

@@ -1,0 +1,184 @@
+"""The rows under the header, with an account of every one that is not data."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import DataError
+from . import limits
+from .dates import looks_like_date
+from .grid import Grid
+from .header import Row, is_value
+from .names import UNITS, plain
+from .request import Request
+from .wording import counted, listed, quoted, row_list
+
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|σ|合計)"
+    r"( (failures|faults|bugs|defects|issues|time|count))?\s*([:=(].*|\d+)?",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[-=_+:| ]{3,}")
+_LONGEST_FOOTER = 10
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns that matter, by position, and the source's number for each of their rows."""
+
+    names: list[str]
+    cells: dict[int, NDArray[Any]]
+    rows: NDArray[np.int64]
+    totals: list[Row]
+    delimiter: str | None
+
+    def take(self, which: Any) -> Self:
+        """The rows that a mask, a slice or a list of positions picks."""
+        cells = {column: values[which] for column, values in self.cells.items()}
+        return replace(self, cells=cells, rows=self.rows[which])
+
+    def name(self, column: int) -> str:
+        """A column's name, quoted."""
+        return quoted(self.names[column])
+
+    def refuse(self, column: int, position: int, cause: str) -> NoReturn:
+        """Raise a DataError about one cell."""
+        cell = self.cells[column][position]
+        shown = "nothing" if cell == "" else quoted(cell)
+        raise DataError(
+            f"Row {self.rows[position]} has {shown} under {self.name(column)}: {cause}."
+        )
+
+    def require(self, column: int, good: NDArray[np.bool_], cause: str) -> None:
+        """Refuse the first cell that is not `good`. "{row}" in the cause is that cell's row."""
+        if not good.all():
+            position = int(good.argmin())
+            self.refuse(column, position, cause.replace("{row}", str(self.rows[position])))
+
+
+def locate(names: list[str], column: str | int, keyword: str) -> int:
+    """The position of a column given by name or by number from 1."""
+    keys = [[plain(name) for name in names], [str(i + 1) for i in range(len(names))]]
+    for known in reversed(keys) if isinstance(column, int) else keys:
+        if known.count(plain(column)) > 1:
+            raise DataError(
+                f"Several columns are called {quoted(column)}: give {keyword}= the column's "
+                f"number, such as {known.index(plain(column)) + 1}."
+            )
+        if plain(column) in known:
+            return known.index(plain(column))
+    raise DataError(
+        f"{keyword}= names the column {quoted(column)}, but the columns are {listed(names, 30)}."
+    )
+
+
+def collect(grid: Grid, wanted: Collection[int], request: Request, notes: list[str]) -> Table:
+    """Read the `wanted` columns to the end of the grid. Only they are held in memory."""
+    header, width = grid.header, len(grid.header.names)
+    kept: dict[int, list[Any]] = {column: [] for column in wanted}
+    numbers = array("q")
+    skipped: dict[str, list[int]] = defaultdict(list)
+    totals: list[Row] = []
+    # Rows that are a footer if nothing follows them, and data otherwise.
+    pending: list[Row] = []
+    first_name, beside, seen, last = plain(header.names[0]), False, 0, 0
+
+    def keep(number: int, cells: list[Any]) -> None:
+        nonlocal beside
+        if len(cells) < width:
+            cells = cells + [""] * (width - len(cells))
+        elif len(cells) > width:
+            if grid.delimiter is not None:
+                raise DataError(
+                    f"Row {number} has {len(cells)} cells but the table has "
+                    f"{counted(width, 'column')}. Put quotes round any value that holds the "
+                    f"delimiter, or leave the row out with skip={number}."
+                )
+            beside = True
+        numbers.append(number)
+        for column, values in kept.items():
+            values.append(cells[column])
+
+    for number, cells in grid.rows:
+        last, seen = number, seen + len(cells)
+        if seen > limits.CELLS:
+            limits.check(seen, limits.CELLS, "cells")
+        if number == header.row:
+            continue
+        reason = ""
+        if not cells:
+            reason = "blank"
+        elif number in request.skip:
+            reason = "named in skip="
+        elif number < header.first_data_row:
+            reason = "above the table"
+        elif isinstance(lead := cells[0], str) and not lead[:1].isdigit():
+            lead = lead or next(cell for cell in cells if cell != "")
+            if isinstance(lead, str):
+                reason = _not_data(lead, cells, header.names, first_name, first=not numbers)
+        if reason == "totals" and not any(map(looks_like_date, cells)):
+            if _is_complete(cells, wanted):
+                pending.append((number, cells))
+                continue
+            totals.append((number, cells))
+        elif reason in ("", "totals", "remark"):
+            if reason == "remark" and numbers and len(pending) < _LONGEST_FOOTER:
+                pending.append((number, cells))
+                continue
+            while pending:
+                keep(*pending.pop(0))
+            keep(number, cells)
+            continue
+        skipped[reason].append(number)
+
+    for number, cells in pending:
+        is_total = any(_TOTAL.fullmatch(cell) for cell in cells if isinstance(cell, str))
+        skipped["totals" if is_total else "text below the table"].append(number)
+        totals += [(number, cells)] * is_total
+    if beyond := sorted(row for row in request.skip if row > last):
+        raise DataError(f"skip= names {row_list(beyond)}, but the last row is {last}.")
+    notes += [f"Skipped {row_list(sorted(rows))}: {why}." for why, rows in skipped.items()]
+    if beside:
+        notes.append("Ignored cells to the right of the last named column.")
+    if not numbers:
+        raise DataError(f"There are no rows of data under the header {listed(header.names)}.")
+    columns = {column: np.fromiter(values, dtype=object) for column, values in kept.items()}
+    return Table(header.names, columns, np.array(numbers), totals, grid.delimiter)
+
+
+def _not_data(lead: str, cells: list[Any], names: list[str], first_name: str, first: bool) -> str:
+    """Why a row whose first filled cell is the text `lead` may not be data, or ""."""
+    if _TOTAL.fullmatch(lead):
+        return "totals"
+    if lead.startswith(("# ", "//")) or (
+        lead[0] == "#" and lead[1:2].isalpha() and len(cells) == 1
+    ):
+        return "" if any(map(looks_like_date, cells[1:])) else "comment"
+    if lead.casefold() == first_name and list(map(plain, cells)) == list(map(plain, names)):
+        return "the header again"
+    if _RULE.fullmatch(lead) and all(_RULE.fullmatch(str(cell)) for cell in cells if cell):
+        return "a ruled line"
+    if first and all(_is_unit(cell) for cell in cells if cell != ""):
+        return "units under the header"
+    if len(names) == 1:
+        return "remark" if len(lead.split()) > 2 and not is_value(lead) else ""
+    alone = len(cells) - cells.count("") == 1
+    if (alone and not is_value(lead)) or lead.lower().startswith(("source:", "note:", "generated")):
+        return "remark" if alone or len(cells) < len(names) else ""
+    return ""
+
+
+def _is_unit(cell: Any) -> bool:
+    text = plain(cell)
+    return text in UNITS or text in ("count", "#") or (text[:1] in "([" and text[1:2].isalpha())
+
+
+def _is_complete(cells: list[Any], wanted: Collection[int]) -> bool:
+    """Whether a row labelled as totals could be data, from a module called "Sum" perhaps."""
+    return all(column < len(cells) and is_value(cells[column]) for column in wanted)

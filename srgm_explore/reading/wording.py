@@ -1,0 +1,40 @@
+"""Pieces of the reader's notes and messages."""
+
+from collections.abc import Iterable, Sequence
+
+
+def quoted(value: object) -> str:
+    """A cell as it can be shown on one line."""
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(values: Iterable[object], most: int = 12) -> str:
+    """The first few values, quoted."""
+    items = list(values)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + more
+
+
+def counted(n: int, noun: str) -> str:
+    """Such as "1 row" or "2,503 rows"."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def row_list(rows: Sequence[int], most: int = 20) -> str:
+    """Such as "rows 1-3, 9". After `most` runs of rows, the rest are counted."""
+    runs: list[list[int]] = []
+    for seen, row in enumerate(rows):
+        if runs and row == runs[-1][1] + 1:
+            runs[-1][1] = row
+        elif len(runs) == most:
+            return f"{row_list(rows[:seen], most)} and {len(rows) - seen:,} more"
+        else:
+            runs.append([row, row])
+    text = ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs)
+    return f"row {text}" if len(rows) == 1 else f"rows {text}"
+
+
+def choice(meaning: str, column: str) -> str:
+    """The keyword that gives a column its meaning."""
+    return f"columns={{{meaning!r}: {quoted(column)}}}"
