@@ -21,12 +21,17 @@ def mode() -> str:
     return value
 
 
+def json_script(payload: object) -> str:
+    """Data for the book's script, as an HTML element."""
+    # With "<" escaped, no label can close the element.
+    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return f'<script type="application/json">{text}</script>'
+
+
 def embed(payload: dict[str, Any], alt_text: str) -> str:
     """The HTML that the book's script turns into a figure."""
-    # With "<" escaped, no label can close the script element.
-    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return (
         '<div class="srgm-figure tex2jax_ignore mathjax_ignore" role="group" '
-        f'aria-label="{escape(alt_text)}"><script type="application/json">{text}</script>'
+        f'aria-label="{escape(alt_text)}">{json_script(payload)}'
         f"<noscript>{escape(alt_text)}</noscript></div>"
     )

@@ -17,13 +17,19 @@ from srgm_explore.figures import (
 from .exercises import check, solved
 from .explorer import Explorer, Slider, View
 from .fits import explore_cutoff, explore_fit
+from .game import ShipIt
 from .notebook import setup
+from .tables import FilterTable
+from .workbench import Workbench
 
 __all__ = [
     "Explorer",
+    "FilterTable",
     "Panel",
+    "ShipIt",
     "Slider",
     "View",
+    "Workbench",
     "band",
     "bars",
     "check",

@@ -112,8 +112,28 @@
     return () => root.views.forEach((view) => view.finalize());
   }
 
+  // The first choice of each menu keeps every row.
+  function renderTable(root) {
+    const menus = JSON.parse(root.firstElementChild.textContent);
+    const box = add(root, "div", { className: "srgm-controls" });
+    const inputs = menus.map((menu) => control(box, { ...menu, menu: true }).input);
+    const count = add(box, "span", { role: "status" });
+    root.prepend(box);
+    const rows = [...root.querySelectorAll("tbody tr")];
+    function filter() {
+      rows.forEach((row, r) => {
+        const kept = ({ texts, tags }, i) => +inputs[i].value === 0 || tags[r].includes(texts[inputs[i].value]);
+        row.hidden = !menus.every(kept);
+      });
+      count.textContent = `${rows.filter((row) => !row.hidden).length} of ${rows.length} rows`;
+    }
+    box.addEventListener("input", filter);
+    filter();
+  }
+
   window.srgmExplore = { renderLive };
-  document.addEventListener("DOMContentLoaded", () =>
-    document.querySelectorAll(".srgm-figure").forEach(renderStatic),
-  );
+  document.addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll(".srgm-figure").forEach(renderStatic);
+    document.querySelectorAll(".srgm-table").forEach(renderTable);
+  });
 })();

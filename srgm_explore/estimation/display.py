@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from html import escape
 from typing import TYPE_CHECKING
@@ -24,6 +25,8 @@ def _rows(fit: Fit) -> dict[str, str]:
         rows["log-likelihood"] = f"{fit.loglik:.2f}"
     rows["failures seen"] = readable(fit.data.n_failures)
     rows["faults left"] = readable(fit.remaining(), 3)
+    if fit.status == "no_estimate" and math.isfinite(fit.remaining()):
+        rows["faults left"] += " (in the limit)"
     return rows
 
 

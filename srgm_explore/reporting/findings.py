@@ -23,7 +23,7 @@ from ..failures import FailureCounts, FailureData, FailureTimes
 MOST_ROWS = 1500
 _GROUPED_ROWS = 300
 # Models within this many AIC units of the best, after allowing for over-dispersion, are rivals.
-_CLOSE = 4.0
+_CLOSE = 7.0
 # A model with more parameters may win on fit, but extrapolates too wildly to advise on.
 _MOST_PARAMETERS = 3
 

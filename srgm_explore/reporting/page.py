@@ -60,7 +60,8 @@ def panel(found: Findings) -> Panel:
 def chart(shown: Panel) -> str:
     from ..plots import as_svg
 
-    return f'<div role="img" aria-label="Cumulative failures with the leading models">{as_svg(shown)}</div>'
+    label = "Cumulative failures with the leading models"
+    return f'<div role="img" aria-label="{label}">{as_svg(shown)}</div>'
 
 
 def trends(found: Findings) -> list[str]:

@@ -99,20 +99,28 @@ def _goal(name: str, found: Findings) -> str:
     if name == "reliability":
         return f"A {100 * goals[name]:g}% chance of no failure in {_span(goals['mission'], found)}"
     if name == "intensity":
-        return f"A rate of {goals[name]:g} failures for each unit of time"
+        unit = found.data.unit
+        one = unit.removesuffix("s") if unit.endswith("s") else "unit of time"
+        return f"A rate of {goals[name]:g} failures per {one}"
     return "The cheapest release"
 
 
+def _between(early: float, late: float, found: Findings) -> str:
+    return " and ".join(wait(time, found).removeprefix("in ") for time in (early, late))
+
+
 def release_times(found: Findings) -> list[str]:
-    if found.plan is None:
-        return []
-    return [
-        f"{_goal(row.Index, found)}: {wait(row.time, found)} by the leading model "
-        f"({100 * found.level:g}% interval: {wait(row.lower, found)} to {wait(row.upper, found)}). "
-        f"The earliest model that fits about as well says {wait(row.earliest_model, found)}, and "
-        f"the latest says {wait(row.latest_model, found)}."
-        for row in found.plan.itertuples()
-    ]
+    paragraphs = []
+    for row in () if found.plan is None else found.plan.itertuples():
+        text = (
+            f"{_goal(row.Index, found)}: {wait(row.time, found)}, by the leading model. Its "
+            f"{100 * found.level:g}% interval is between {_between(row.lower, row.upper, found)}."
+        )
+        if wait(row.earliest_model, found) != wait(row.latest_model, found):
+            spread = _between(row.earliest_model, row.latest_model, found)
+            text += f" Models that fit about as well say between {spread}."
+        paragraphs.append(text)
+    return paragraphs
 
 
 def caveats(found: Findings) -> list[str]:

@@ -1,0 +1,79 @@
+"""A table that the reader filters with menus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from srgm_explore import _output
+from srgm_explore._format import readable
+
+_ALL = "(all)"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilterTable:
+    """`frame`, with a menu for each of the columns `by`. A cell there may list several values."""
+
+    frame: pd.DataFrame
+    by: Sequence[str]
+    caption: str
+
+    def _tags(self, column: str) -> list[list[str]]:
+        cells = self.frame[column]
+        return [list(cell) if isinstance(cell, list | tuple) else [cell] for cell in cells]
+
+    def _choices(self, column: str) -> list[str]:
+        return [_ALL, *dict.fromkeys(tag for tags in self._tags(column) for tag in tags)]
+
+    def _html(self, frame: pd.DataFrame) -> str:
+        def text(cell: Any) -> str:
+            return "; ".join(cell) if isinstance(cell, list | tuple) else readable(cell, 6)
+
+        return str(frame.map(text).to_html(index=False, border=0, escape=True))
+
+    def __repr__(self) -> str:
+        return f"[Table of {len(self.frame)} rows: {self.caption} Run this cell to filter it.]"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        bundle = {}
+        if _output.mode() == "book":
+            menus = [
+                {"label": column, "texts": self._choices(column), "tags": self._tags(column)}
+                for column in self.by
+            ]
+            bundle["text/html"] = (
+                f'<div class="srgm-table tex2jax_ignore mathjax_ignore">{_output.json_script(menus)}'
+                f'<div class="srgm-rows" tabindex="0" role="region" aria-label="{escape(self.caption)}">'
+                f"{self._html(self.frame)}</div></div>"
+            )
+        elif _output.mode() == "live":
+            bundle = self._widget()._repr_mimebundle_()
+        return bundle | {"text/plain": repr(self)}
+
+    def _widget(self) -> Any:
+        import ipywidgets
+
+        style = {"description_width": "initial"}
+        menus = {
+            column: ipywidgets.Dropdown(
+                options=self._choices(column), description=column, style=style
+            )
+            for column in self.by
+        }
+        rows = ipywidgets.HTML().add_class("jp-RenderedHTMLCommon")
+
+        def redraw(_: object = None) -> None:
+            kept = pd.Series(True, self.frame.index)
+            for column, menu in menus.items():
+                kept &= pd.Series(
+                    [menu.value in (_ALL, *tags) for tags in self._tags(column)], kept.index
+                )
+            rows.value = self._html(self.frame[kept])
+
+        for menu in menus.values():
+            menu.observe(redraw, "value")
+        redraw()
+        return ipywidgets.VBox([*menus.values(), rows])

@@ -1,0 +1,138 @@
+"""Upload a file in JupyterLab, and go from its trend to a saved report."""
+
+from __future__ import annotations
+
+import io
+import itertools
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import srgm_explore as sx
+from srgm_explore import _output
+from srgm_explore.failures import FailureData
+from srgm_explore.figures import Panel, observed, vline
+from srgm_explore.reporting import page, wording
+
+_STATIC = "The workbench needs a running notebook: open this chapter with srgm-explore lab."
+
+
+class Workbench:
+    """Upload a file, see its trend, rank the models, move the cut-off, set a target, save a report.
+
+    Give `data` to start with a history that is loaded already. `data` and `report` hold the latest
+    ones, for use in later cells. Reports are saved in the working folder, under new names.
+    """
+
+    def __init__(self, data: FailureData | None = None) -> None:
+        self.data = data
+        self.report: sx.Report | None = None
+
+    def __repr__(self) -> str:
+        return f"[Workbench. {_STATIC}]"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        live = _output.mode() == "live"
+        return (_Form(self).box._repr_mimebundle_() if live else {}) | {"text/plain": repr(self)}
+
+
+class _Form:
+    def __init__(self, bench: Workbench) -> None:
+        import ipywidgets as ui
+
+        self.bench = bench
+        wide = {"style": {"description_width": "16em"}, "layout": {"width": "min(100%, 44em)"}}
+        self.upload = ui.FileUpload(description="Upload a file", layout={"width": "max-content"})
+        self.options = ui.Text(
+            description="Reading options",
+            placeholder="period=W sheet=DATA",
+            continuous_update=False,
+            **wide,
+        )
+        self.cut = ui.IntSlider(1, 1, 1, description="Rows used", continuous_update=False, **wide)
+        self.target = ui.FloatText(0, description="Target rate (0 for none)", **wide)
+        self.save = ui.Button(description="Save a report", disabled=True)
+        self.status, self.results, self.release = ui.HTML(), ui.HTML(), ui.HTML()
+        controls = [self.upload, self.options, self.cut, self.target, self.save]
+        self.box = ui.VBox([*controls, self.status, self.release, self.results])
+        self.box.add_class("srgm-workbench")
+        self.loading = False
+        for control, action in [
+            (self.upload, self.read),
+            (self.options, self.read),
+            (self.cut, self.analyse),
+            (self.target, self.analyse),
+        ]:
+            control.observe(lambda _, action=action: self.attempt(action), "value")
+        self.save.on_click(lambda _: self.attempt(self.write))
+        if bench.data is not None:
+            self.attempt(self.load)
+
+    def say(self, text: str) -> None:
+        self.status.value = _inert(f'<p role="status">{escape(text)}</p>')
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        if self.loading:
+            return
+        try:
+            action()
+        except Exception as error:
+            # An error in a callback goes only to the log, and old results would pass for new.
+            self.bench.report, self.save.disabled = None, True
+            self.results.value = self.release.value = ""
+            self.say(f"{type(error).__name__}: {error}")
+
+    def read(self) -> None:
+        from srgm_explore.reading.options import parse_options
+
+        if self.upload.value:
+            self.bench.data = None
+            (upload,) = self.upload.value
+            file = io.BytesIO(upload.content)
+            file.name = upload.name
+            self.bench.data = sx.read_failures(file, **parse_options(self.options.value))
+            self.load()
+
+    def load(self) -> None:
+        assert self.bench.data is not None
+        self.loading = True
+        self.cut.max = self.cut.value = len(self.bench.data)
+        self.loading = False
+        self.analyse()
+
+    def analyse(self) -> None:
+        data = self.bench.data
+        if data is None:
+            return
+        used = data if self.cut.value == len(data) else data.head(self.cut.value)
+        report = sx.report(used, intensity=self.target.value or None, progress=self.say)
+        found = report._found
+        shown = page.panel(found)
+        marks = [observed(data), *shown.marks[1:], vline("Cut-off", used.end, "data")]
+        self.results.value = _inert(
+            page.paragraphs([wording.headline(found), wording.faults_left(found)])
+            + page.chart(Panel(shown.x_title, shown.y_title, marks))
+            + page.table(page.ranking(found))
+            + page.bullets([*page.trends(found), *report.caveats, *data.notes])
+        )
+        self.release.value = ""
+        if self.target.value and found.growth:
+            times = zip(found.rivals, found.rival_times("intensity"), strict=True)
+            lines = [f"{fit.title}: {wording.wait(time, found)}" for fit, time in times]
+            heading = page.paragraphs(["The target is met, by each model that fits well:"])
+            self.release.value = _inert(heading + page.bullets(lines))
+        self.bench.report, self.save.disabled = report, False
+        self.say(f"Ranked {len(report.ranking)} models on {used.n_failures:,} failures.")
+
+    def write(self) -> None:
+        assert self.bench.report is not None
+        paths = (Path(f"reliability-report-{i}.html") for i in itertools.count(1))
+        path = next(path for path in paths if not path.exists())
+        self.bench.report.save(path)
+        self.say(f"Saved {path}")
+
+
+def _inert(html: str) -> str:
+    """Keep MathJax from reading dollar signs in the user's text, and rows from being tall."""
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="line-height: 1.5">{html}</div>'
