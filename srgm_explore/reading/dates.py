@@ -79,8 +79,8 @@ def moment(value: Any, order: str | None) -> tuple[list[float], bool]:
     stamp = _stamp(value)
     readings = _readings(stamp.date)
     chosen = [readings[list(_ORDERS).index(order)]] if order else readings[:2]
-    timed = isinstance(value, dt.datetime) and bool(stamp.date % DAY)  # type: ignore[arg-type]
     instants = sorted({day + stamp.seconds for day in chosen if not np.isnan(day)})
+    timed = bool(instants) and isinstance(value, dt.datetime) and value.time() != dt.time()
     return instants, timed or (isinstance(value, str) and ":" in value)
 
 
@@ -156,11 +156,11 @@ def _stamp(cell: Any) -> Stamp:
             return _stamp("{} {}:{}:{}{}".format(*basic.groups()))
         return Stamp(cell)
     if isinstance(cell, dt.datetime):
+        if cell.year not in _YEARS:
+            return Stamp("")
         offset = cell.utcoffset()
         seconds = (cell.toordinal() - EPOCH.toordinal()) * DAY
         seconds += cell.hour * 3600 + cell.minute * 60 + cell.second
-        if cell.year not in _YEARS:
-            return Stamp("")
         return Stamp(seconds) if offset is None else Stamp(seconds, -offset.total_seconds(), _ZONED)
     if isinstance(cell, dt.date):
         return Stamp(_day(cell.year, cell.month, cell.day))
@@ -201,7 +201,7 @@ def _readings(date: str | float) -> tuple[float, ...]:
     if not isinstance(date, str):
         return (date,) * 3
     text = "".join(c for c in unicodedata.normalize("NFD", date) if not unicodedata.combining(c))
-    text = text.lower().strip(" t'")
+    text = text.lower().strip(" '")
     if week := re.fullmatch(r"(\d{4})-?w(\d\d)(?:-?([1-7]))?", text):
         try:
             day = dt.date.fromisocalendar(int(week[1]), int(week[2]), int(week[3] or 1))
@@ -221,8 +221,8 @@ def _readings(date: str | float) -> tuple[float, ...]:
             return (_day(numbers[0], month, numbers[1]),) * 3
         if len(sizes) == 2 and sizes[1] in (2, 4):
             usual = _day(_year(digits[1]), month, numbers[0])
-            backwards = sizes == [2, 2] and text[0].isdigit()
-            return usual, usual, _day(_year(digits[0]), month, numbers[1]) if backwards else usual
+            reversible = sizes == [2, 2] and text[0].isdigit()
+            return usual, usual, _day(_year(digits[0]), month, numbers[1]) if reversible else usual
     elif not words and sizes == [4, 2] and "." not in text and "," not in text:
         return (_day(numbers[0], numbers[1], 1),) * 3
     elif not words and len(sizes) == 3 and not re.search(r"[,;|\t]\s*\d", text.strip(", ")):

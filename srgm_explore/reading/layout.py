@@ -1,5 +1,6 @@
 """Which column means what."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ _RIVALS = [
     {"end_time", "length"},
     {"effort", "cumulative_effort"},
 ]
+_COUNTING = {"failures", "cumulative", "some_count", "level"}
 _OF_TIMES = {"interval", "time", "indicator", "number"}
 _OF_DATES = {"date", "failures", "cumulative", "effort", "cumulative_effort"}
 _OF_COUNTS = _OF_DATES - {"date"} | {"end_time", "length", "indicator"}
@@ -73,14 +75,14 @@ def find_layout(table: Table, request: Request) -> Layout:
         if group & given.keys():
             for key in group:
                 kinds.pop(key, None)
-    counting = {"failures", "cumulative", "some_count", "level"} & (kinds.keys() | given.keys())
+    counting = _COUNTING & (kinds.keys() | given.keys())
     clocks = {"interval", "time", "end_time", "length"}
     calendar = isinstance(request.period, str) and not is_value(request.period)
     has_dates = bool({"created", "some_date"} & kinds.keys())
     if "date" in given or (
         has_dates
         and not clocks & given.keys()
-        and (calendar or "created" in kinds or not clocks & kinds.keys())
+        and (calendar or not (clocks - {"length"}) & kinds.keys())
         and (calendar or not (counting and {"label", "some_time"} & kinds.keys()))
     ):
         kind, allowed = "dates", _OF_DATES
@@ -137,18 +139,25 @@ def find_layout(table: Table, request: Request) -> Layout:
 
 def _kinds(table: Table, taken: set[int]) -> dict[str, list[int]]:
     """The columns of each kind, going by their names and a look at their values."""
-    kinds = defaultdict(list)
+    kinds, empty = defaultdict(list), {}
     for column in sorted(table.cells.keys() - taken):
         kind = recognise(table.names[column]).kind
         filled = table.cells[column][table.cells[column] != ""][:20]
         if not len(filled):
+            empty[kind] = [column]
             continue
         dated = sum(map(looks_like_date, filled)) > len(filled) / 2
         if dated and kind in ("time", "some_time", "label", "end_time", "some_count"):
             kind = "some_date"
+        elif kind == "created" and all(re.fullmatch(r"\d{1,4}", plain(cell)) for cell in filled):
+            kind = "some_count"
         elif kind in ("level", "number", "length", "effort") and not any(map(is_value, filled)):
             continue
         kinds[kind].append(column)
+    # An empty column is passed over only if the table means the same without it.
+    for group in [_COUNTING, {"indicator"}, {"created"}]:
+        if not group & kinds.keys() and "created" not in kinds:
+            kinds |= {kind: empty[kind] for kind in group & empty.keys()}
     return dict(kinds)
 
 

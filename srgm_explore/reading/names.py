@@ -32,20 +32,24 @@ _KINDS = {
     "cumulative": f"cfc|{_RUNNING}(numberof|noof)?({_FOUND}s?(count|found|detected)?|counts?|total)"
     f"|{_FOUND}s?({_RUNNING}|todate|sofar)",
     "failures": f"fc|new{_FOUND}s|{_FOUND}sper(period|day|week|month)",
-    "some_count": f"(numberof|noof|num|n|total|detected)?{_FOUND}s(found|detected|reported)?|fault"
-    f"|({_FOUND}s?)?counts?|found",
+    "some_count": f"(numberof|noof|num|n|total|detected)?{_FOUND}s(found|detected|reported)?"
+    f"|fault|({_FOUND}s?)?counts?|found",
     "cumulative_effort": f"{_RUNNING}{_EFFORT}",
     "effort": f"e|{_EFFORT}",
     "some_total": _RUNNING,
     "label": "(test)?(period|day|week|month|quarter|year|sprint|iteration)(no|number|index)?",
-    "some_time": "t|times?|(elapsed|execution|cpu|test)time|seconds|minutes|hours|days|weeks|months",
+    "some_time": "t|times?|(elapsed|execution|cpu|test)time"
+    "|seconds|minutes|hours|days|weeks|months",
     "number": "fn|failure(no|nr|number|index)?",
     "created": f"({_FOUND})?(created|opened|submitted|reported|detected|filed|raised|logged)"
     "(at|on|date|time)?|creation(date|time|ts)|(open|create|report|submit|detection|failure)date"
-    "|date(created|opened|submitted|reported|found|detected)|found(on|date)|erstellt|creee?|creada",
-    "some_date": "date|datetime|timestamp|datum|fecha|week(ending|starting|beginning|commencing|of)",
+    "|date(created|opened|submitted|reported|found|detected)|found(on|date)"
+    "|erstellt|creee?|creada",
+    "some_date": "date|datetime|timestamp|datum|fecha"
+    "|week(ending|starting|beginning|commencing|of)",
     "severity": f"({_FOUND})?(severity|priority|criticality)|sev",
-    "level": "blocker|critical|major|minor|trivial|cosmetic|high|medium|low|(severity|sev|s|p)[0-5]",
+    "level": "blocker|critical|major|minor|trivial|cosmetic|high|medium|low"
+    "|(severity|sev|s|p)[0-5]",
     "id": f"({_FOUND})?(id|key)|number",
     "resolution": "resolution",
 }

@@ -104,8 +104,8 @@ def _decimal_mark(table: Table, meanings: dict[int, str]) -> str | None:
             if len(marks) == 1:
                 proofs.setdefault(marks[0], (column, position))
             elif marks and not doubt and ("," in text or table.delimiter == ";"):
-                if meaning not in _WHOLE or text.endswith("000"):
-                    doubt = (column, position)
+                settled = meaning in _WHOLE and not text.endswith("000")
+                doubt = None if settled else (column, position)
     if len(proofs) == 2:
         column, position = proofs["."]
         table.refuse(

@@ -136,7 +136,7 @@ def dated_history(
         f"{period}{default}, from {_shown(start)} to {_shown(end - 1)}."
     )
     if empty := number - len(np.unique(bins)):
-        notes.append(f"No row falls in {counted(empty, 'period')}, which count as zero.")
+        notes.append(f"Periods with no row count as zero: {empty:,} of them.")
     if filled < 1:
         notes.append(f"The last period is only {filled:.1%} complete, and keeps its true length.")
     gaps = np.diff(bins, prepend=bins[0])

@@ -60,9 +60,10 @@ class Request:
                 "".encode(codecs.lookup(given["encoding"]).name)
             except (LookupError, TypeError, ValueError):
                 raise DataError(
-                    f"encoding is {quoted(given['encoding'])}: give one such as 'utf-8' or 'cp1252'."
+                    f"encoding is {quoted(given['encoding'])}: give one such as 'cp1252'."
                 ) from None
-        return cls(**given | {"skip": frozenset(rows), "columns": dict(given["columns"])})
+        given.update(skip=frozenset(rows), columns=dict(given["columns"]))
+        return cls(**given)
 
 
 def _several(value: Any) -> list[Any]:

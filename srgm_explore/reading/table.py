@@ -24,7 +24,9 @@ _TOTAL = re.compile(
     r"( (failures|faults|bugs|defects|issues|time|count))?\s*([:=(].*|\d+)?",
     re.IGNORECASE,
 )
-_RULE = re.compile(r"[-=_+:| ]{3,}")
+_RULE = re.compile(r"[-=_+:|` ]{3,}")
+# Neither a spreadsheet's "#N/A" nor an issue's "#12" is a comment.
+_COMMENT = re.compile(r"//|#+( |$)|#[^\W\d]+ ")
 _LONGEST_FOOTER = 10
 
 
@@ -156,15 +158,13 @@ def _not_data(lead: str, cells: list[Any], names: list[str], first_name: str, fi
     """Why a row whose first filled cell is the text `lead` may not be data, or ""."""
     if _TOTAL.fullmatch(lead):
         return "totals"
-    if lead.startswith(("# ", "//")) or (
-        lead[0] == "#" and lead[1:2].isalpha() and len(cells) == 1
-    ):
+    if _COMMENT.match(lead):
         return "" if any(map(looks_like_date, cells[1:])) else "comment"
     if lead.casefold() == first_name and list(map(plain, cells)) == list(map(plain, names)):
         return "the header again"
     if _RULE.fullmatch(lead) and all(_RULE.fullmatch(str(cell)) for cell in cells if cell):
         return "a ruled line"
-    if first and all(_is_unit(cell) for cell in cells if cell != ""):
+    if first and set(cells) - {"", "-"} and all(map(_is_unit, cells)):
         return "units under the header"
     if len(names) == 1:
         return "remark" if len(lead.split()) > 2 and not is_value(lead) else ""
@@ -176,7 +176,7 @@ def _not_data(lead: str, cells: list[Any], names: list[str], first_name: str, fi
 
 def _is_unit(cell: Any) -> bool:
     text = plain(cell)
-    return text in UNITS or text in ("count", "#") or (text[:1] in "([" and text[1:2].isalpha())
+    return text in UNITS or text in ("", "-", "count") or bool(re.match(r"[(\[][^\W\d]", text))
 
 
 def _is_complete(cells: list[Any], wanted: Collection[int]) -> bool:

@@ -55,9 +55,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, str]:
         name = "Windows-1252 (assumed, since it is not UTF-8; encoding= names another)"
         content = content.decode("cp1252", errors="replace").encode()
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a")
-    if b"\0" in content[:4096]:
+    # Fixed-width exports pad text with a few NULs. Binary files have other control bytes too.
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > min(len(content), 4096) / 50:
         raise DataError("The file is neither text nor an .xlsx workbook. If text, give encoding=.")
-    return content, name
+    return content.replace(b"\0", b""), name
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -94,7 +95,7 @@ def _merit(head: list[Row], header: Header, delimiter: str, request: Request) ->
     width = len(header.names)
     body = [cells for number, cells in head if number >= header.first_data_row]
     body = [cells for cells in body if any(map(is_value, cells[:200]))]
-    least = width if delimiter.startswith(" ") else min(width, 2)
+    least = width if delimiter.startswith(" ") else 1 if header.known > 1 else min(width, 2)
     regular = sum(least <= len(cells) <= width for cells in body) / max(len(body), 1)
     if header.row is None and delimiter == request.decimal:
         regular = 0

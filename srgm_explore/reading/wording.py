@@ -21,7 +21,7 @@ def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
-def row_list(rows: Sequence[int], most: int = 20) -> str:
+def row_list(rows: Sequence[int], most: int = 50) -> str:
     """Such as "rows 1-3, 9". After `most` runs of rows, the rest are counted."""
     runs: list[list[int]] = []
     for seen, row in enumerate(rows):

@@ -21,7 +21,7 @@ def workbook_grid(content: bytes, request: Request) -> Iterator[Grid]:
     """Yield the grid of the sheet asked for, or of the only one that holds a table."""
     with _damage_reported():
         _check_archive(content)
-    import openpyxl  # type: ignore[import-untyped]
+    import openpyxl
 
     with warnings.catch_warnings():
         # It warns of styles and extensions that it would lose on saving, and we never save.
