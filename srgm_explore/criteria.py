@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from .errors import DataError
-from .estimation.result import Fit
+from .estimation.result import Fit, require_fit
 from .failures import FailureData, recorded_at
 
 __all__ = ["of_curve", "of_fit"]
@@ -50,8 +50,7 @@ def of_fit(fit: Fit, later: FailureData | None = None) -> pd.Series:
     Give `later`, a longer record of the same test, to measure a forecast instead: only the points
     after the fitted data then count. A fit with no estimate is measured by its limiting curve.
     """
-    if not isinstance(fit, Fit):
-        raise TypeError(f"fit is a {type(fit).__name__}: pass the result of sx.fit.")
+    require_fit(fit)
     if later is None:
         return of_curve(fit.data.cumulative, fit.mean(recorded_at(fit.data)))
     if not isinstance(later, FailureData):

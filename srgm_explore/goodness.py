@@ -7,7 +7,7 @@ import numpy as np
 from . import _checks as checks
 from . import estimation
 from .errors import DataError
-from .estimation.result import Fit
+from .estimation.result import Fit, require_fit
 from .failures import FailureTimes, recorded_at
 
 __all__ = ["KolmogorovSmirnov", "kolmogorov_smirnov"]
@@ -54,8 +54,7 @@ def kolmogorov_smirnov(
     """
     from scipy.stats import kstwo
 
-    if not isinstance(fit, Fit):
-        raise TypeError(f"This needs the result of fit(), not a {type(fit).__name__}.")
+    require_fit(fit)
     if sample not in _SAMPLES:
         raise checks.unknown("sample", sample, _SAMPLES)
     if sample == "periods" and isinstance(fit.data, FailureTimes):

@@ -1,8 +1,9 @@
 """When to stop testing: by a reliability target, by an intensity target, or by least cost.
 
 Times are counted from the start of testing. An NHPP's future does not depend on what was seen, so
-its answer may be before `fit.data.end`: the moment has passed. Other models look ahead from the
-end of observation, and answer `fit.data.end` if it is time already.
+its answer may be before `fit.data.end`: the moment has passed. Other models, and all that count in
+whole periods, look ahead from the end of observation, and answer `fit.data.end` if it is time
+already. Chapter: Release planning.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,10 +17,12 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from ._checks import Array
 from .assessment.prediction import plausible
+from .errors import DataError
 from .estimation.bootstrap import percentiles
 from .estimation.result import Fit, quiet, require_fit
-from .failures import FailureData
+from .failures import FailureData, FailureTimes
 from .models.base import Model
+from .models.hazard import HORIZON, HazardModel
 from .models.nhpp import NHPP
 from .models.parameters import Params
 
@@ -48,20 +51,36 @@ class _Outlook:
     def rate(self, t: Array) -> Array:
         return np.ravel(self.model.later_rate(t, self.point, self.data))
 
-    def last_crossing(self, excess: Callable[[Array], Array]) -> float:
-        """The time from which `excess` stays at or below zero."""
-        # An NHPP's curve is a formula. Other models are followed failure by failure, which gets
-        # dearer with distance, so they go only as far as they must, and 1,000 tests at most.
-        for reach in (1e6,) if isinstance(self.model, NHPP) else (3, 30, 1000):
-            grid = self.earliest + self.data.end * np.r_[0, np.geomspace(1e-6, reach, 700)]
-            try:
-                failing = np.flatnonzero(excess(grid) > 0)
-            except OverflowError:
-                break
+    @property
+    def simulated(self) -> bool:
+        return isinstance(self.model, HazardModel) and self.model.simulates_ahead
+
+    def last_crossing(
+        self, excess: Callable[[Array], Array], steady_excess: Callable[[Array], float]
+    ) -> float:
+        """The time from which `excess` stays at or below zero.
+
+        `steady_excess` gives its value in a long run of waits like those that it is passed.
+        """
+        model, data, refine = self.model, self.data, _refine
+        spans = data.end * np.array([1e6 if isinstance(model, NHPP) else 1e3])
+        if self.simulated and isinstance(model, HazardModel) and isinstance(data, FailureTimes):
+            # Following failures one by one is dear, so see first whether the furthest would do.
+            if steady_excess(model.furthest_waits(self.point, data)) > 0:
+                return np.inf
+            furthest = model.pace(HORIZON, self.point, data) - data.end
+            spans, refine = np.unique(np.fmin(spans * [3e-3, 3e-2, 1], furthest)), _through_noise
+        for span in spans:
+            steps = np.geomspace(min(1e-6 * data.end, span), span, 150 if self.simulated else 700)
+            grid = self.earliest + np.r_[0, steps]
+            failing = np.flatnonzero(excess(grid) > 0)
             if failing.size == 0:
                 return self.earliest
             if failing[-1] < len(grid) - 1:
-                return _refine(excess, *grid[failing[-1] : failing[-1] + 2])
+                low, high = grid[failing[-1] : failing[-1] + 2]
+                if self.simulated:
+                    low, high = data.end + (low - data.end) / 2, data.end + (high - data.end) * 1.2
+                return refine(excess, low, high)
         return np.inf
 
     def for_reliability(self, target: float, mission: float) -> float:
@@ -69,16 +88,17 @@ class _Outlook:
         mission = checks.number("mission", mission, positive=True)
         chance = self.model.later_reliability
         return self.last_crossing(
-            lambda t: target - np.ravel(chance(t, mission, self.point, self.data))
+            lambda t: target - np.ravel(chance(t, mission, self.point, self.data)),
+            lambda waits: target - np.maximum(waits - mission, 0).mean() / waits.mean(),
         )
 
     def for_intensity(self, target: float) -> float:
         target = checks.number("target", target, positive=True)
-        return self.last_crossing(lambda t: self.rate(t) - target)
+        return self.last_crossing(
+            lambda t: self.rate(t) - target, lambda waits: 1 / waits.mean() - target
+        )
 
-    def cost(
-        self, t: Array, *, test_fix: float, field_fix: float, per_time: float, life: float
-    ) -> Array:
+    def check(self, *, test_fix: float, field_fix: float, per_time: float, life: float) -> None:
         prices = {"test_fix": test_fix, "field_fix": field_fix, "per_time": per_time}
         for name, value in prices.items():
             checks.number(name, value)
@@ -86,14 +106,23 @@ class _Outlook:
             raise ValueError(
                 f"life is {life:g}, but testing has already run until {self.earliest:g}."
             )
+
+    def cost(
+        self, t: Array, *, test_fix: float, field_fix: float, per_time: float, life: float
+    ) -> Array:
+        self.check(test_fix=test_fix, field_fix=field_fix, per_time=per_time, life=life)
         checks.refuse("t", t, t > life, "a release cannot come after life ends")
         checks.refuse("t", t, t < self.earliest, "this model looks only ahead of the data")
         *found, ever = self.found(np.append(t, life))
         return field_fix * ever - (field_fix - test_fix) * np.array(found) + per_time * t
 
     def cheapest(self, **costs: float) -> float:
-        self.cost(np.array([self.earliest]), **costs)
+        self.check(**costs)
         span, saving = costs["life"] - self.earliest, costs["field_fix"] - costs["test_fix"]
+        if self.simulated:
+            # A noisy rate crosses the break-even many times, but its integral has one clear dip.
+            grid = np.minimum(self.earliest + span * np.linspace(0, 1, 600) ** 3, costs["life"])
+            return float(grid[self.cost(grid, **costs).argmin()])
 
         def gain(t: Array) -> Array:
             return saving * self.rate(t) - costs["per_time"]
@@ -114,10 +143,22 @@ def _refine(excess: Callable[[Array], Array], low: float, high: float) -> float:
     return float(high)
 
 
+def _through_noise(excess: Callable[[Array], Array], low: float, high: float) -> float:
+    """Where a falling, noisy `excess` crosses zero. Its very last crossing would be too late."""
+    grid = np.linspace(low, high, 301)
+    failing = np.flatnonzero(excess(grid[:-1]) > 0)
+    return float(grid[failing[0] + len(failing)] if failing.size else low)
+
+
 def _outlook(fit: Fit) -> _Outlook:
     require_fit(fit)
     if fit.status == "no_estimate":
         raise ValueError(f"There is no estimate to plan a release from. {fit.message}")
+    if fit._model.family == "diffusion":
+        raise ValueError(
+            f"{fit.model} treats the faults as a continuous quantity, so it cannot say when single "
+            "failures become rare. Plan with generalized_erlang, its counterpart for whole faults."
+        )
     return _Outlook(fit._model, fit._point, fit.data)
 
 
@@ -127,7 +168,9 @@ def time_for_reliability(fit: Fit, target: float, mission: float) -> float:
 
     This is Farr (4.417) for any model. It is the last crossing, because an S-shaped model may meet
     the target before its rate peaks. It is inf if the target is out of reach: beyond a million
-    times the test so far for an NHPP, and a thousand times for other models.
+    times the test so far for an NHPP, and a thousand times for other models. A hazard model with no
+    formula for its future is simulated, at most 20,000 failures ahead. Its answer is good to a few
+    per cent, unless the rate falls so slowly that the date hardly means anything.
     """
     return _outlook(fit).for_reliability(target, mission)
 
@@ -190,6 +233,14 @@ def _goals(
     return goals
 
 
+def _answer(goal: Callable[[_Outlook], float], outlook: _Outlook) -> float:
+    """NaN, which widens the interval, if this refit has too many failures ahead to follow."""
+    try:
+        return goal(outlook)
+    except DataError:
+        return np.nan
+
+
 @quiet
 def plan(
     fit: Fit,
@@ -201,12 +252,13 @@ def plan(
     level: float = 0.95,
     samples: int = 200,
     seed: int | np.random.Generator = 0,
+    progress: Callable[[str], None] | None = None,
 ) -> pd.DataFrame:
     """A row for each goal that is given, with its release time and a bootstrap interval for it.
 
     The goals are a `reliability` over a `mission`, an `intensity`, and least cost, for which
     `costs` holds the keywords of `cheapest_time`. The upper limit is inf where the data cannot
-    rule out that the goal is never met.
+    rule out that the goal is never met. `progress` is called with the name of each goal.
     """
     goals = _goals(reliability, mission, intensity, costs)
     if not goals:
@@ -217,9 +269,11 @@ def plan(
         fit, checks.whole_number("samples", samples, least=20), np.random.default_rng(seed)
     )
     outlooks = [_Outlook(fit._model, point, fit.data) for point in points]
-    rows = {
-        name: (times[name], *percentiles(np.array([goal(o) for o in outlooks]), level))
-        for name, goal in goals.items()
-    }
+    rows = {}
+    for name, goal in goals.items():
+        if progress is not None:
+            progress(name)
+        lower, upper = percentiles(np.array([_answer(goal, o) for o in outlooks]), level)
+        rows[name] = times[name], max(lower, outlooks[0].earliest), upper
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["time", "lower", "upper"])
     return table.rename_axis("goal")

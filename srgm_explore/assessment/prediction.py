@@ -16,6 +16,7 @@ from ..estimation.result import Fit, quiet
 from ..failures import FailureCounts, FailureData
 from ..models.base import Model
 from ..models.hazard import HazardModel
+from ..models.nhpp import NHPP
 from ..models.parameters import Params
 from .scatter import chi_square, require_forecasts
 
@@ -40,19 +41,21 @@ def _counts(means: Array, spread: float, rng: np.random.Generator) -> Array:
 def plausible(fit: Fit, samples: int, rng: np.random.Generator) -> list[Params]:
     """Parameter values from a parametric bootstrap, each one allowed by the real history.
 
-    Over-dispersed counts are simulated with their own spread. A refit with no estimate gives its
-    limiting curve, since leaving it out would hide the very risk that matters.
+    Over-dispersed data are simulated as counts with their own spread, if the model takes counts.
+    A refit with no estimate gives its limiting curve, since leaving it out would hide the very risk
+    that matters.
     """
     require_forecasts(fit)
     model, data, spread = fit._model, fit.data, _spread(fit)
+    if spread == 1 or not (isinstance(data, FailureCounts) or isinstance(model, NHPP)):
+        return [_allowed(model, v.point, data) for v in refits(fit, samples, rng)]
+    like = data if isinstance(data, FailureCounts) else data.to_counts(data.end / 100)
+    means = np.diff(fit.mean(like.end_times), prepend=0)
 
     def bursty() -> FailureData:
-        assert isinstance(data, FailureCounts)
-        counts = _counts(np.ravel(model.step_means(fit._point, data)), spread, rng)
-        return FailureCounts(counts, data.end_times, data.effort)
+        return FailureCounts(_counts(means, spread, rng), like.end_times, like.effort)
 
-    source = bursty if spread > 1 and isinstance(data, FailureCounts) else None
-    return [_allowed(model, v.point, data) for v in refits(fit, samples, rng, source)]
+    return [_allowed(model, v.point, data) for v in refits(fit, samples, rng, bursty)]
 
 
 def _allowed(model: Model, point: Params, data: FailureData) -> Params:
@@ -117,6 +120,10 @@ def predict(
     The limits are a prediction interval. They come from `samples` bootstrap refits, each continued
     at random, and they widen if `chi_square` finds over-dispersion. They assume that the model is
     right and that testing goes on as before. A fit with no estimate predicts by its limiting curve.
+
+    Two cases are rough. A model of counts that uses up its faults is continued with Poisson
+    scatter, which is too wide far ahead. A model that takes only failure times allows for
+    over-dispersion in the future but not in its parameters, which is too narrow.
     """
     require_forecasts(fit)
     return mixture([fit], [1.0], ahead, level, samples, seed)

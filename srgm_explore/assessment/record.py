@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import pdtr
+from scipy.special import betainc, pdtr
 
 from .. import _checks as checks
 from .._checks import Array
 from ..errors import DataError
 from ..estimation import fit
 from ..estimation.result import Fit, quiet
-from ..failures import FailureData, FailureTimes, recorded_at, require_history
+from ..failures import FailureCounts, FailureData, FailureTimes, recorded_at, require_history
 from ..figures import Panel, line, steps
+from ..models import get_model
+from ..models.counts import CountModel
 from .comparison import fit_each
 from .prediction import mixture
-from .scatter import chi_square, require_forecasts
+from .scatter import chi_square, dispersions, require_forecasts
 
 if TYPE_CHECKING:
     import altair as alt
@@ -44,7 +46,8 @@ def holdout(data: FailureData, model: str, used: int | None = None, **options: A
     """Fit the first `used` failures or periods (two thirds by default), and forecast the rest.
 
     Returns the fit's status, the further failures predicted and seen by the end, the error
-    (predicted minus seen), and the root mean square error along the way.
+    (predicted minus seen), and the root mean square error along the way. Like any forecast, it
+    does not know the effort that later periods were given.
     """
     used = _first_rows(data, used, 2 / 3, "used")
     early = fit(data.head(used), model, **options)
@@ -129,6 +132,20 @@ def _against_diagonal(symbol: str, values: Array, model: str) -> alt.LayerChart:
     return panel.chart(f"The {symbol}-plot of {model}, against the diagonal.")
 
 
+def _with_effort(data: FailureCounts) -> FailureCounts:
+    """Left unstated, a unit of effort is the average period, which changes as the record grows."""
+    if data.effort is not None:
+        return data
+    return FailureCounts(data.counts, data.end_times, data.lengths * len(data) / data.end)
+
+
+def _at_most(counts: Array, means: Array, shares: Array) -> Array:
+    """The binomial distribution function, or the Poisson one where the share is next to nothing."""
+    spare = means / shares - counts
+    binomial = np.where(spare > 0, 1 - betainc(counts + 1, spare, shares), 1)
+    return np.where(counts < 0, 0, np.where(shares > 1e-6, binomial, pdtr(counts, means)))
+
+
 @quiet
 def prequential(
     data: FailureData,
@@ -143,24 +160,30 @@ def prequential(
     `start` defaults to half the rows. The model is refitted at most `refits` times, evenly spaced;
     between refits its parameters stay, and it still sees each failure. With no estimate it
     predicts by its limiting curve. Counts are whole numbers, so each u is drawn at random within
-    the step of its Poisson forecast.
+    the step of its forecast distribution. A model that uses effort is told each period's effort.
     """
     start = _first_rows(data, start, 1 / 2, "start")
     blocks = min(checks.whole_number("refits", refits, least=1), len(data) - start)
+    if isinstance(data, FailureCounts) and isinstance(get_model(model), CountModel):
+        data = _with_effort(data)
     rng, rows, u = np.random.default_rng(seed), {}, []
     for used, until in pairwise(np.linspace(start, len(data), blocks + 1).round().astype(int)):
         early = fit(data.head(used), model, **options)
         require_forecasts(early)
         later = data if until == len(data) else data.head(until)
         score = np.ravel(early._model.loglik(early._point, later))[0] - early.loglik
-        rows[used] = [until, early.status, -np.inf if np.isnan(score) else score]
         means = np.maximum(np.ravel(early._model.step_means(early._point, later))[used:], 0)
-        if isinstance(data, FailureTimes):
+        if isinstance(later, FailureTimes):
             u.append(-np.expm1(-means))
         else:
-            counts = data.counts[used:until]
-            most, fewer = pdtr(counts, means), np.where(counts > 0, pdtr(counts - 1, means), 0)
+            counts = later.counts[used:].astype(float)
+            shares = 1 - dispersions(early._model, early._point, later)[used:]
+            most, fewer = _at_most(counts, means, shares), _at_most(counts - 1, means, shares)
             u.append(1 - fewer - rng.random(len(counts)) * (most - fewer))
+            if np.any(counts * shares > means * (1 + 1e-9)):
+                # A binomial count cannot exceed its trials.
+                score = -np.inf
+        rows[used] = [until, early.status, -np.inf if np.isnan(score) else score]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["until", "status", "loglik"])
     return Record(model, table.rename_axis("used"), np.concatenate(u))
 
@@ -191,17 +214,25 @@ class Combination:
 
 
 def combine(
-    data: FailureData, models: Iterable[str], start: int | None = None, refits: int = 12
+    data: FailureData,
+    models: Iterable[str],
+    start: int | None = None,
+    refits: int = 12,
+    progress: Callable[[str], None] | None = None,
 ) -> Combination:
     """Weight each model by the probability that its forecasts gave to the data that came next.
 
     Weights are proportional to the prequential likelihood. For over-dispersed data, its logarithm
     is first divided by the dispersion, or noise would pick a winner. A model that cannot be scored
-    gets no weight, with the reason in `note`. Name equivalent models only once.
+    gets no weight, with the reason in `note`. Name equivalent models only once. `progress` is
+    called with each name.
     """
     start = _first_rows(data, start, 1 / 2, "start")
+    checks.whole_number("refits", refits, least=1)
     fits, rows = {}, {}
     for name, result in fit_each(data, models).items():
+        if progress is not None:
+            progress(name)
         try:
             if isinstance(result, str):
                 raise DataError(result)

@@ -26,12 +26,13 @@ def refits(
 
     A history that cannot be fitted at all is drawn again, since the real one could be.
     """
-    model, verdicts = fit._model, []
+    model, verdicts, reason = fit._model, [], "There are too few failures."
     for _ in range(20 * samples):
         history = source() if source else draw(model, fit._point, fit.data, rng)
         try:
             model.check(history, fit.method)
-        except DataError:
+        except DataError as error:
+            reason = f"One was refused because {error}"
             continue
         if history.n_failures:
             verdict = decide(model, history, fit._method, fit.fixed)
@@ -39,9 +40,7 @@ def refits(
                 verdicts.append(verdict)
         if len(verdicts) == samples:
             return verdicts
-    raise NoIntervalError(
-        "Almost no simulated history can be refitted: there are too few failures."
-    )
+    raise NoIntervalError(f"Almost no simulated history can be refitted. {reason}")
 
 
 def percentiles(values: np.ndarray, level: float) -> tuple[float, float]:

@@ -75,6 +75,11 @@ class CountModel(Model):
         """Whether the fixes are data of their own, and do not simply follow the failures."""
         return False
 
+    @property
+    def comparable(self) -> bool:
+        # A fit by modules has seen how the failures were shared out, which the totals do not say.
+        return getattr(self, "modules", None) is None
+
     def parts(self, data: FailureCounts) -> list[Part]:
         """The whole program as one part, with each failure fixed when its period ends."""
         lengths = np.append(data.lengths, data.end / len(data))
@@ -186,19 +191,61 @@ class CountModel(Model):
             noise += (effects.T * gains * self.dispersion(shares)) @ effects
         return noise
 
-    def _timeline(self, t: Any, p: Params, data: FailureCounts) -> tuple[Array, Array]:
-        """Edges of periods that reach past every t, and the failures expected between them."""
+    def _ahead(self, t: Any, data: FailureCounts) -> tuple[Array, Array, Array]:
+        """Blocks of future periods past every t: their edges, sizes and middle periods' starts."""
         length = data.end / len(data)
         needed = max(np.max(t, initial=0) - data.end, 0) / length + 2
         # Far ahead, periods are taken in slowly growing blocks, so that any horizon is cheap.
         blocks = 1000 * 1.001 ** np.arange(np.log(needed / 1000) / np.log(1.001) + 1)
         ahead = np.concatenate([np.arange(min(needed, 1000)), blocks[blocks >= 1000]])
         middles = data.end + length * (ahead[:-1] + ahead[1:] - 1) / 2
+        return data.end + length * ahead, np.diff(ahead), middles
+
+    def _timeline(self, t: Any, p: Params, data: FailureCounts) -> tuple[Array, Array]:
+        """Edges of periods that reach past every t, and the failures expected between them."""
+        edges, repeats, middles = self._ahead(t, data)
         gains = np.zeros(len(data) + len(middles))
         for part, (_, past, left) in zip(self.parts(data), self._courses(p, data), strict=True):
             shares = self.share(np.full_like(middles, part.effort[-1]), middles, p)
-            gains += np.concatenate([past, self._deplete(left, shares, np.diff(ahead), p)[0]])
-        return np.concatenate([[0.0], data.end_times, data.end + length * ahead[1:]]), gains
+            gains += np.concatenate([past, self._deplete(left, shares, repeats, p)[0]])
+        return np.concatenate([[0.0], data.end_times, edges[1:]]), gains
+
+    def _future(self, t: Any, p: Params, data: FailureCounts) -> tuple[Array, Array, Array]:
+        """Edges of future periods, each part's faults at risk now, and the failures expected
+        between the edges from one of them."""
+        edges, repeats, middles = self._ahead(t, data)
+        parts = self.parts(data)
+        left = np.maximum([self.at_risk(p, part)[-1] for part in parts], 0)
+        shares = [self.share(np.full_like(middles, part.effort[-1]), middles, p) for part in parts]
+        return edges, left, self._deplete(1.0, np.array(shares), repeats, p)[0]
+
+    def step_means(self, p: Params, data: FailureCounts) -> Any:
+        return self.hazard(np.r_[0, data.end_times[:-1]], p, data) * data.lengths
+
+    def step_dispersions(self, p: Params, data: FailureCounts) -> Any:
+        """Each period's variance over its mean, for a program that is tested as one part."""
+        shares = self.share(self.parts(data)[0].effort[:-1], data.end_times - data.lengths, p)
+        return np.broadcast_to(self.dispersion(shares), len(data))
+
+    def further_failures(self, t: Array, p: Params, data: FailureCounts) -> Any:
+        edges, left, gains = self._future(t, p, data)
+        return np.interp(t, edges, running_total(left @ gains))
+
+    def later_rate(self, t: Array, p: Params, data: FailureCounts) -> Any:
+        edges, left, gains = self._future(t, p, data)
+        return (left @ gains / np.diff(edges))[np.searchsorted(edges[1:-1], t, side="right")]
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureCounts) -> Any:
+        # Only whole periods bring fixes. The faults that they leave are taken as binomial, in
+        # lots of `removal`, which is close while a period finds a small share of them.
+        edges, left, gains = self._future(t, p, data)
+        done, removal = np.searchsorted(edges[1:-1], t, side="right"), self.removal(p)
+        logs = np.zeros(len(t))
+        for part, faults, each in zip(self.parts(data), left, gains, strict=True):
+            lasts = np.maximum(1 - removal * running_total(each)[done], 0)
+            share = self.share(x * len(data) / data.end * part.effort[-1], t, p)
+            logs += xlog1py(faults / removal, lasts * np.expm1(removal * self.log_quiet(share)))
+        return np.exp(logs)
 
     def mean(self, t: Any, p: Params, data: FailureCounts) -> Any:
         edges, gains = self._timeline(t, p, data)

@@ -13,6 +13,9 @@ from .hazard import StepHazard
 from .nhpp import poisson_terms
 from .parameters import Parameter, Params, per_time
 
+# Forecasts go period by period this far. By then a period brings too few fixes for delay to matter.
+_PERIODS_AHEAD = 300
+
 
 class GeometricSteps(Model):
     """The hazard D phi ** k after k fixes, which never reaches zero. phi = 1 is no growth."""
@@ -113,6 +116,33 @@ class ModifiedGeometric(GeometricSteps):
 
     def intensity(self, t: Any, p: Params, data: FailureCounts) -> Any:
         return self._course(t, p, data)[1]
+
+    def step_means(self, p: Params, data: FailureCounts) -> Any:
+        return self._expected(p, data)
+
+    def _future(self, t: Array, p: Params, data: FailureCounts) -> tuple[Any, Any]:
+        """The further failures by t and their rate, in periods of average length."""
+        length, fall = data.end / len(data), float(1 - p.phi)
+        periods = (t - data.end) / length
+        done = np.minimum(periods + 1e-9, _PERIODS_AHEAD).astype(int)
+        means = [float(self.rate(data.n_failures, p) * length)]
+        for _ in range(done.max(initial=0)):
+            # For a Poisson count F, the mean of phi ** F is exp(-(1 - phi) E F).
+            means.append(means[-1] * np.exp(-fall * means[-1]))
+        mean = np.array(means)[done]
+        gained = mean * (periods - done)
+        slowing = np.where(done == _PERIODS_AHEAD, fall * gained, 0)
+        share = np.where(slowing > 0, np.log1p(slowing) / slowing, 1)
+        return np.r_[0, np.cumsum(means)][done] + gained * share, mean / length / (1 + slowing)
+
+    def further_failures(self, t: Array, p: Params, data: FailureCounts) -> Any:
+        return self._future(t, p, data)[0]
+
+    def later_rate(self, t: Array, p: Params, data: FailureCounts) -> Any:
+        return self._future(t, p, data)[1]
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureCounts) -> Any:
+        return np.exp(-self.later_rate(t, p, data) * x)
 
     def hazard(self, t: Any, p: Params, data: FailureCounts) -> Any:
         done = np.searchsorted(data.end_times, t, side="right")

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, ClassVar
 
 import numpy as np
 
 from .._checks import Array
+from ..errors import DataError
 from ..failures import FailureTimes
 from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, accumulated, independent, total
@@ -15,6 +18,40 @@ from .parameters import Params
 
 # The smallest span that a history can have.
 _NOTHING_YET = FailureTimes.failure_free(5e-324)
+
+
+@cache
+def _strata(size: int) -> Array:
+    """Equally likely values of a unit exponential."""
+    values = -np.log1p(-(np.arange(size) + 0.5) / size)
+    return values / values.mean()
+
+
+_STRATA = _strata(400)
+# (failures ahead, histories followed). A long history averages out much of its own noise.
+_SIZES = ((2_500, 400), (25_000, 50), (500_000, 10))
+# How many failures ahead a release is looked for.
+HORIZON = 20_000
+
+
+@cache
+def _shuffled_strata() -> Array:
+    rng = np.random.default_rng(0)
+    table = rng.permuted(np.tile(_STRATA, (1024, 1)), axis=1)
+    # Over a long history, rare and very long waits come to matter. So from the first hundred or so
+    # on, the top stratum is itself split into strata, which are shared among the rows.
+    later = table[96:]
+    later[later == _STRATA[-1]] += rng.permutation(_strata(len(later))) - np.log(2)
+    return table
+
+
+def _exposures(size: int, rng: np.random.Generator | None) -> Iterator[Array]:
+    """Blocks of unit exponentials without end: a row for each wait, a column for each history."""
+    shuffler, columns = np.random.default_rng(1), np.arange(size)
+    while True:
+        for block in np.split(_shuffled_strata(), [32, 96, 224, 480, 736]):
+            yield rng.exponential(size=(len(block), size)) if rng else block[:, columns]
+        columns = shuffler.permutation(len(_STRATA))[:size]
 
 
 class HazardModel(Model):
@@ -25,6 +62,13 @@ class HazardModel(Model):
 
     family = "hazard"
     takes = ("times",)
+    # Whether a wait depends on k alone, and not on s. Many can then be drawn at once.
+    renews: ClassVar[bool] = True
+
+    @property
+    def simulates_ahead(self) -> bool:
+        """Whether forecasts are averages over `ensemble`, and so are slow and a little noisy."""
+        return type(self).later_rate is HazardModel.later_rate
 
     @abstractmethod
     def z(self, x: Any, k: Any, s: Any, p: Params) -> Any:
@@ -76,40 +120,70 @@ class HazardModel(Model):
         spent = self.exposure(t + x - s, k, s, p) - self.exposure(t - s, k, s, p)
         return np.mean(np.exp(-spent), axis=0)
 
+    def furthest_waits(self, p: Params, past: FailureTimes) -> Array:
+        """Equally likely values of the wait that comes `HORIZON` failures after `past`."""
+        return self.wait(_strata(HORIZON), np.float64(past.n_failures + HORIZON), past.end, p)
+
+    def pace(self, ahead: int, p: Params, past: FailureTimes) -> float:
+        """Roughly when this many more failures will have come, in a model that `renews`."""
+        edges = np.r_[0, np.geomspace(1, ahead, 24)]
+        middles = (edges[:-1] + edges[1:])[:, None] // 2
+        waits = self.wait(_STRATA, past.n_failures + middles, past.end, p)
+        return float(past.end + np.diff(edges) @ waits.mean(axis=1))
+
     def ensemble(
         self,
         t: Any,
         p: Params,
         past: FailureTimes,
-        size: int = 400,
+        size: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> tuple[Array, Array, Array]:
         """Continue `past` many times. Return k, s and the exposure spent between its end and s,
         with a row for each history and a column for each t.
 
         Each wait uses the same strata of the exponential distribution in a new order. That and
-        the fixed seed make the average good to a few parts in 1,000, and the same on every run.
-        With `rng`, the waits are drawn freely, which a prediction interval needs for its tails.
+        the fixed seed make the average count the same on every run, and good to a few parts in
+        1,000, or a few per cent if the waits have very heavy tails. With `rng`, the waits are drawn
+        freely, which a prediction interval needs for its tails.
         """
-        shuffler = np.random.default_rng(0)
-        strata = -np.log1p(-(np.arange(size) + 0.5) / size)
-        strata /= strata.mean()
         seen, last = float(past.n_failures), past.end - past.tail
+        stop, most = np.max(t, initial=last), _SIZES[1 if rng else 2][0]
+        too_far = DataError(
+            f"{self.name} looks ahead by simulating each failure, and time {stop:.6g} is more than "
+            f"{most:,} failures away. Ask about an earlier time, or use an NHPP model."
+        )
+        if self.renews and stop > self.pace(most, p, past):
+            raise too_far
+        size = size or next((n for far, n in _SIZES if not stop > self.pace(far, p, past)), 10)
         # The wait that is under way has already outlasted this much exposure.
         begun = (
             self.exposure(np.float64(past.tail), seen, last, p) if past is not _NOTHING_YET else 0.0
         )
-        times, spent, stop = [np.full(size, last)], [np.full(size, -begun)], np.max(t, initial=last)
-        while (times[-1] <= stop).any():
-            if len(times) > 20_000:
-                raise OverflowError(f"{self.name} cannot look more than 20,000 failures ahead.")
-            draws = rng.exponential(size=size) if rng else shuffler.permutation(strata)
-            draws = draws + begun * (len(times) == 1)
-            times.append(times[-1] + self.wait(draws, seen + len(times) - 1, times[-1], p))
-            spent.append(spent[-1] + draws)
-        paths, rows = np.transpose(times), np.arange(size)[:, None]
-        k = np.array([np.searchsorted(path, np.ravel(t), side="right") - 1 for path in paths])
-        return seen + k, paths[rows, k], np.transpose(spent)[rows, k]
+        times, draws, done = [np.full((1, size), last)], [np.full((1, size), -begun)], 0
+        for block in _exposures(size, rng):
+            block[0] += begun * (done == 0)
+            times.append(self._follow(block, seen + done, times[-1][-1], p))
+            draws.append(block)
+            done += len(block)
+            if not (times[-1][-1] <= stop).any():
+                break
+            if done > 2 * most:
+                raise too_far
+        paths, columns = np.vstack(times), np.arange(size)[:, None]
+        t = np.ravel(t)
+        k = np.array([path.searchsorted(t, side="right") for path in paths.T]) - 1
+        return seen + k, paths[k, columns], np.vstack(draws).cumsum(axis=0)[k, columns]
+
+    def _follow(self, exposures: Array, k: float, s: Array, p: Params) -> Array:
+        """The failure times at which each row of exposures is used up in turn."""
+        counts = k + np.arange(len(exposures))[:, None]
+        if self.renews:
+            return s + np.cumsum(self.wait(exposures, counts, s, p), axis=0)
+        times = np.empty_like(exposures)
+        for i, row in enumerate(exposures):
+            times[i] = s = s + self.wait(row, counts[i], s, p)
+        return times
 
     def hazard(self, t: Any, p: Params, data: FailureTimes) -> Any:
         k = np.searchsorted(data.times, t, side="right")

@@ -120,6 +120,9 @@ class HGDM(Model):
         exposure, hazard = self._exposure(t, p, data)
         return p.m * np.exp(-exposure) * hazard
 
+    def step_means(self, p: Params, data: FailureCounts) -> Any:
+        return self._steps(p, data)
+
     def total_faults(self, p: Params, data: FailureCounts) -> Any:
         return p.m
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import xlog1py
 
 from .._checks import Array
 from ..failures import FailureData, FailureTimes
@@ -36,6 +37,7 @@ class Littlewood(HazardModel):
     source = "Littlewood, as given in Farr (1983), section 4.3.1"
     chapter = "30_littlewood"
     assumptions = "A fixed number of faults with gamma-distributed rates, each fixed at once."
+    renews = False
     # With these units, each of the two limits lies along one axis of the search.
     parameters = (
         INITIAL_FAULTS,
@@ -71,6 +73,21 @@ class Littlewood(HazardModel):
 
     def intensity(self, t: Any, p: Params, data: FailureTimes) -> Any:
         return p.N * p.alpha / (p.beta + t) * np.exp(-p.alpha * np.log1p(t / p.beta))
+
+    def _lasting(self, t: Any, x: Any, p: Params) -> Any:
+        """The logarithm of the chance that a fault still hidden at t lasts a further x."""
+        return -p.alpha * np.log1p(x / (p.beta + t))
+
+    def further_failures(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        return self.remaining(p, data) * -np.expm1(self._lasting(data.end, t - data.end, p))
+
+    def later_rate(self, t: Array, p: Params, data: FailureTimes) -> Any:
+        lasts = np.exp(self._lasting(data.end, t - data.end, p))
+        return self.remaining(p, data) * lasts * p.alpha / (p.beta + t)
+
+    def later_reliability(self, t: Array, x: float, p: Params, data: FailureTimes) -> Any:
+        lasts = np.exp(self._lasting(data.end, t - data.end, p))
+        return np.exp(xlog1py(self.remaining(p, data), lasts * np.expm1(self._lasting(t, x, p))))
 
     def total_faults(self, p: Params, data: FailureTimes) -> Any:
         return p.N

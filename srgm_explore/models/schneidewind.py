@@ -119,6 +119,10 @@ class EqualPeriods(Model):
         recorded = data.counts[np.minimum(u + self.ignored, len(data) - 1).astype(int)]
         return np.where(u < 0, recorded, self.rate(u, p)) * len(data) / data.end
 
+    def step_means(self, p: Params, data: FailureCounts) -> Any:
+        u = np.arange(len(data) - self.ignored, dtype=float)
+        return np.r_[data.counts[: self.ignored], self.between(u, u + 1, p)]
+
     def total_faults(self, p: Params, data: FailureCounts) -> Any:
         return data.counts[: self.ignored].sum() + self.left(0.0, p)
 
@@ -225,6 +229,10 @@ class Schneidewind(EqualPeriods):
     @property
     def ignored(self) -> int:
         return self.s - 1 if self.approach == "b" else 0
+
+    @property
+    def comparable(self) -> bool:
+        return self.approach == "a"
 
     def groups(self, data: FailureCounts) -> tuple[Array, Any]:
         edges, counts = super().groups(data)
