@@ -3,28 +3,42 @@
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from . import PublishingError
 from .notebooks import chapter_paths
 
 
-def copy_chapters(target: Path) -> None:
-    """Copy the chapters that `target` lacks. A file that is there is never touched."""
+def write_missing(target: Path, files: Mapping[str, bytes]) -> int:
+    """Write the `files` that `target` lacks, and count them. A file that is there is never touched.
+
+    Each one that is there with other content is reported.
+    """
+    written = 0
+    for name, content in files.items():
+        path = target / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with path.open("xb") as file:
+                file.write(content)
+            written += 1
+        except FileExistsError:
+            if not path.is_file() or path.read_bytes() != content:
+                print(f"Kept your {name}. Rename it to get a fresh copy beside it.")
+    return written
+
+
+def require_folder(target: Path) -> None:
+    """Refuse a `target` that is there, and is no folder."""
     if target.exists() and not target.is_dir():
         raise PublishingError(f"{target} is a file. Give a folder for the chapters.")
-    target.mkdir(parents=True, exist_ok=True)
-    copied = 0
-    for chapter in chapter_paths():
-        copy, content = target / chapter.name, chapter.read_bytes()
-        try:
-            with copy.open("xb") as file:
-                file.write(content)
-            copied += 1
-        except FileExistsError:
-            if not copy.is_file() or copy.read_bytes() != content:
-                print(f"Kept your {copy.name}. Rename it to get a fresh copy beside it.")
+
+
+def copy_chapters(target: Path) -> None:
+    """Copy the chapters that `target` lacks."""
+    require_folder(target)
+    copied = write_missing(target, {path.name: path.read_bytes() for path in chapter_paths()})
     print(f"Copied {copied} chapters to {target}", flush=True)
 
 

@@ -14,6 +14,7 @@ import yaml
 
 from .._resources import folder
 from . import PublishingError
+from .handout import standalone
 from .notebooks import chapter_paths, fold_solutions, run_all, uncoloured
 
 # Lists the files of the last build, so that a rebuild replaces those and no others.
@@ -34,7 +35,7 @@ def build(out: Path, chapters: Sequence[Path] | None = None) -> None:
         html = _render(source)
         # A download should be the notebook that a student runs, not the one made for the page.
         for path in chapter_paths():
-            shutil.copyfile(path, html / "_sources" / path.name)
+            (html / "_sources" / path.name).write_bytes(standalone(nbformat.read(path, 4)))
         (html / ".nojekyll").touch()
         _install(html, out, previous)
 

@@ -1,0 +1,24 @@
+"""Notebooks that travel without the project: downloads, and a class's copies."""
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+INSTALL = """\
+> **Before you run this notebook.** It needs Python 3.11 or later and the package `srgm_explore`, \
+which brings the data and JupyterLab with it. The package is on no package index, so get a clone \
+or a wheel of the SRGM Explore project from whoever gave you the book. Then, in a terminal:
+>
+> ```sh
+> python -m pip install path/to/the/clone    # or the path of the .whl file
+> python -m jupyterlab
+> ```
+>
+> Open this notebook there, and choose **Run > Run All Cells**. Links to other chapters work when \
+their notebooks are beside it."""
+
+
+def standalone(notebook: NotebookNode) -> bytes:
+    """The file of this notebook, with a first cell that says how to install what it needs."""
+    cells = [new_markdown_cell(INSTALL, id="install"), *notebook.cells]
+    return (nbformat.writes(NotebookNode({**notebook, "cells": cells})) + "\n").encode()
