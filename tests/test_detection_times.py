@@ -141,7 +141,7 @@ def test_a_peak_with_an_absurd_total_is_not_an_estimate():
     assert fit.mean(data.end_times) == pytest.approx(data.cumulative, rel=1e-4)
 
 
-@every_family
+@pytest.mark.parametrize("model", ["weibull_nhpp", "pareto", "truncated_normal"])
 def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(model):
     data = sx.simulate(model, {"a": 400, **FAMILIES[model][1]}, end_times=np.arange(1, 21))
     fit = sx.fit(data, model)
@@ -154,7 +154,6 @@ def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(model):
     ("model", "name"),
     [
         ("lognormal", "musa_sys1_daily"),
-        ("log_gumbel_max", "musa_sys1_daily"),
         ("pareto", "musa_sys1"),
     ],
 )

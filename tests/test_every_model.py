@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import srgm_explore as sx
+from srgm_explore.estimation.simulation import draw
 
 MODELS = sx.list_models()
 DATASETS = sx.list_datasets()
@@ -117,3 +118,26 @@ def test_awkward_data_give_a_status_or_a_data_error(model):
         except sx.DataError:
             continue
         assert_honest(fit)
+
+
+@every_model
+def test_a_fit_is_at_least_as_likely_as_the_truth(model):
+    for kind in kinds(model):
+        # The point behind a fit's curves is a valid truth, even where it is not an estimate.
+        fit = sx.fit(example(kind), model)
+        for seed in (1, 2):
+            with np.errstate(all="ignore"):
+                history = draw(fit._model, fit._point, fit.data, seed)
+                true_loglik = np.ravel(fit._model.loglik(fit._point, history))[0]
+            assert np.isfinite(true_loglik)
+            assert sx.fit(history, model).loglik >= true_loglik - 1e-6
+
+
+@pytest.mark.parametrize("model", MODELS.index[MODELS.family == "NHPP"])
+def test_the_mean_never_falls_even_at_a_limit(model):
+    for data in (sx.FailureCounts([20, 9, 7, 7, 6, 7, 7, 8]), sx.FailureCounts([4, 3, 4, 7, 14])):
+        fit = sx.fit(data, model)
+        t = data.end * np.r_[0, np.geomspace(1e-9, 10, 200)]
+        mean = fit.mean(t)
+        assert np.all(np.diff(mean) >= -1e-9 * mean[1:])
+        assert np.all(fit.intensity(t) >= 0)

@@ -45,7 +45,7 @@ def minimise(
         gradient, hessian = _derivatives(cost, points[rows], widths[rows], lower, upper)
         # Next time, difference over a small share of the distance in which the cost changes by 1.
         curvature = np.abs(np.diagonal(hessian, axis1=1, axis2=2))
-        widths[rows] = np.clip(2e-3 / np.sqrt(curvature + 1e-300), 1e-8, 1e-3)
+        widths[rows] = _clip(2e-3 / np.sqrt(curvature + 1e-300), 1e-8, 1e-3)
         trials = _trials(points[rows], gradient, hessian, lower, upper)
         costs = cost(trials.reshape(-1, trials.shape[-1])).reshape(trials.shape[:2])
         best = costs.argmin(axis=1)
@@ -62,6 +62,11 @@ def minimise(
     return Minimum(points[winner], float(values[winner]), not moving[winner])
 
 
+def _clip(values: Array, lower: Array | float, upper: Array | float) -> Array:
+    """`np.clip` without its checks, which cost more than the work does on arrays this small."""
+    return np.minimum(np.maximum(values, lower), upper)
+
+
 @cache
 def _stencil(size: int) -> tuple[Array, NDArray[np.intp], NDArray[np.intp]]:
     eye = np.eye(size)
@@ -75,29 +80,32 @@ def _derivatives(
     """Gradients and Hessians by central differences that never leave the box."""
     count, size = points.shape
     offsets, i, j = _stencil(size)
-    centres = np.clip(points, lower + widths, upper - widths)
-    probes = np.clip(centres[:, None] + offsets * widths[:, None], lower, upper)
+    centres = _clip(points, lower + widths, upper - widths)
+    probes = _clip(centres[:, None] + offsets * widths[:, None], lower, upper)
     values = cost(probes.reshape(-1, size)).reshape(count, -1)
     rises = values[:, 1:] - values[:, :1]
     # Where the cost is infinite, a steep wall gives a direction to move away in.
-    rises = np.nan_to_num(rises, nan=0.0, posinf=1.0, neginf=-1.0)
-    up, down, both_up, both_down = np.split(rises, [size, 2 * size, 2 * size + len(i)], axis=1)
+    if not np.isfinite(rises).all():
+        rises = np.nan_to_num(rises, nan=0.0, posinf=1.0, neginf=-1.0)
+    up, down = rises[:, :size], rises[:, size : 2 * size]
+    both_up, both_down = rises[:, 2 * size : 2 * size + len(i)], rises[:, 2 * size + len(i) :]
     bend = up + down
     hessian = bend[:, :, None] * np.eye(size)
     hessian[:, i, j] = hessian[:, j, i] = (both_up + both_down - bend[:, i] - bend[:, j]) / 2
     hessian /= widths[:, :, None] * widths[:, None, :]
     gradient = (up - down) / (2 * widths) + np.einsum("kij,kj->ki", hessian, points - centres)
-    return np.clip(gradient, -1e150, 1e150), np.clip(hessian, -1e150, 1e150)
+    return _clip(gradient, -1e150, 1e150), _clip(hessian, -1e150, 1e150)
 
 
 def _trials(points: Array, gradient: Array, hessian: Array, lower: Array, upper: Array) -> Array:
     """Candidate next points, of shape (start, candidate, coordinate)."""
     held = ((points <= lower) & (gradient > 0)) | ((points >= upper) & (gradient < 0))
-    gradient = np.where(held, 0, gradient)
-    hessian = np.where(held[:, :, None] | held[:, None, :], np.eye(points.shape[1]), hessian)
+    if held.any():
+        gradient = np.where(held, 0, gradient)
+        hessian = np.where(held[:, :, None] | held[:, None, :], np.eye(points.shape[1]), hessian)
     curvatures, axes = np.linalg.eigh(hessian)
     slopes = np.einsum("kij,ki->kj", axes, gradient)
     damping = np.linalg.norm(gradient, axis=1)[:, None, None] * _DAMPING[:, None]
     # The absolute value turns a saddle's attraction into repulsion.
     moves = -slopes[:, None] / (np.abs(curvatures)[:, None] + damping + 1e-12) * _STRETCH[:, None]
-    return np.clip(points[:, None] + np.einsum("kij,kcj->kci", axes, moves), lower, upper)
+    return _clip(points[:, None] + np.einsum("kij,kcj->kci", axes, moves), lower, upper)

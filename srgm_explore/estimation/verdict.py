@@ -14,13 +14,16 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..failures import FailureData
-from ..models.base import NO_GROWTH, TOTAL, Model
+from ..models.base import NO_GROWTH, TOTAL, Model, is_spread
 from ..models.criteria import Criterion, Formula, Likelihood, Method
 from ..models.parameters import Parameter, Params
 from ..models.shapes import DetectionTime, StandIn, WorkingForm
 from .search import Search, Solution
+from .survey import survey
 
 Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
+
+_Ends: TypeAlias = dict[tuple[Parameter, int], Solution]
 
 _INSIDE = "The optimum lies inside the range of every parameter."
 _TOO_LITTLE = (
@@ -60,6 +63,8 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
         return _no_estimate(
             search, [_follow(search, parameter, proof.side, edge)], [], proof.reason
         )
+    if surveyed := _by_survey(search):
+        return surveyed
     best = search.solve(search.encode(start) for start in model.starts(data))
     if not np.isfinite(best.cost):
         return _impossible(search)
@@ -70,13 +75,41 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
     return _inspect(search, best)
 
 
+def _by_survey(search: Search) -> Verdict | None:
+    """The verdict from the quick search, where the model allows one and its answer is clear."""
+    model, data, free = search.model, search.data, search.free
+    # With the scale held, the optima are too narrow for a coarse grid in two coordinates.
+    small = len(free) == 1 or (len(free) == 2 and search.pivot is not None)
+    if not (
+        model.smooth and small and isinstance(search.criterion, Likelihood) and is_spread(data)
+    ):
+        return None
+    # An open end needs no test where the likelihood is known to vanish.
+    confined = model.confined
+    tested = [(p, side) for p in free for side in (0, 1) if p.is_closed(side) or not confined]
+    found = survey(search, [(free.index(p), side) for p, side in tested])
+    if found is None:
+        return None
+    best, strict, there = found
+    ends = dict(zip(tested, there, strict=True))
+    floor = best.cost + _tolerance(search, best)
+    ties = [(p, side) for (p, side), end in ends.items() if end.cost <= floor]
+    stranded = confined and any(abs(best.coordinates[p.name]) == p.reach for p in free)
+    # With one coordinate, an end is a single point, so a runaway is as clear as a peak.
+    if len(free) == 1:
+        clear = strict or bool(ties)
+    else:
+        clear = strict and not stranded and all(p.is_closed(side) for p, side in ties)
+    return _inspect(search, best, ends) if clear else None
+
+
 def _in_working_form(model: DetectionTime, data: FailureData, method: Criterion) -> Verdict:
     """Fit where the model's limits are closed edges, and read an edge as a runaway."""
     form = WorkingForm(model, data.end)
     criterion = next(m for m in form.methods().values() if m.title == method.title)
     found = decide(form, data, criterion, {})
     point, limits, reason = model.read(form, found.point)
-    if found.status == "no_estimate" or not (model.is_spread(data) and np.isfinite(found.point.a)):
+    if found.status == "no_estimate" or not (model.has_shape(data) and np.isfinite(found.point.a)):
         unknown = dict.fromkeys([*point, TOTAL], np.nan)
         message = (
             "The failures fall at too few different times to settle the curve's shape, so there "
@@ -97,8 +130,8 @@ def _tolerance(search: Search, best: Solution) -> float:
     return 1e-9 + 2e-13 * (abs(best.cost) + 50 * search.data.n_failures)
 
 
-def _inspect(search: Search, best: Solution) -> Verdict:
-    ends = _ends(search, best)
+def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdict:
+    ends = _ends(search, best) if ends is None else ends
     # An end may lead to a better optimum than any start did.
     for _ in range(3):
         leader = min(ends.values(), key=lambda end: end.cost, default=best)
@@ -142,7 +175,7 @@ def _inspect(search: Search, best: Solution) -> Verdict:
     return Verdict("ok", _INSIDE, best.params)
 
 
-def _ends(search: Search, best: Solution) -> dict[tuple[Parameter, int], Solution]:
+def _ends(search: Search, best: Solution) -> _Ends:
     """The best fit at each end of each free parameter's range."""
     return {
         (parameter, side): search.pin(parameter.name, parameter.box[side]).solve(
@@ -262,9 +295,10 @@ def _undetermined(
     search: Search,
     best: Solution,
     parameter: Parameter,
-    ends: dict[tuple[Parameter, int], Solution],
+    ends: _Ends,
 ) -> Verdict:
-    low, high = (_quantities(search, ends[parameter, side]) for side in (0, 1))
+    at_ends = (search.at(ends[parameter, side].coordinates) for side in (0, 1))
+    low, high = (_quantities(search, there) for there in at_ends)
     limits = {name: np.nan for name in low if _moved(low[name], high[name])}
     message = (
         f"The smallest and the largest values of {parameter.name} fit equally well, so there is "

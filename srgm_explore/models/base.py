@@ -11,7 +11,7 @@ import numpy as np
 
 from .._checks import Array
 from ..errors import DataError, NoIntervalError
-from ..failures import FailureData, recorded_at
+from ..failures import FailureCounts, FailureData, recorded_at
 from .criteria import Method
 from .parameters import Parameter, Params
 
@@ -46,6 +46,14 @@ class Runaway:
     reason: str
 
 
+def is_spread(data: FailureData) -> bool:
+    """Whether no curve that gathers all its failures around one moment can explain these data."""
+    if isinstance(data, FailureCounts):
+        seen = np.flatnonzero(data.counts)
+        return bool(seen.size and seen[-1] - seen[0] > 1)
+    return bool(len(data) and data.times[-1] > data.times[0])
+
+
 class Model(ABC):
     """A model of a failure history. A subclass that sets `name` is registered under it.
 
@@ -64,6 +72,11 @@ class Model(ABC):
     finite: ClassVar[bool] = True
     # How many starting points are refined. Raise it where the criterion has several optima.
     restarts: ClassVar[int] = 4
+    # Whether the criteria are smooth, with few and broad optima, in every parameter. Searches in
+    # one or two parameters then try a quick method first.
+    smooth: ClassVar[bool] = False
+    # Whether, on data that are spread, the likelihood falls to zero at every open end.
+    confined: ClassVar[bool] = False
     parameters: tuple[Parameter, ...]
 
     @property
@@ -121,7 +134,7 @@ class Model(ABC):
         return 1 / self.hazard(np.float64(data.end), p, data)
 
     def step_means(self, p: Params, data: Any) -> Any:
-        """Each period's expected count, or the hazard spent in each wait, given what went before."""
+        """Each period's expected count, or the hazard spent in each wait, given the past."""
         return np.diff(self.mean(recorded_at(data), p, data), prepend=0)
 
     def further_failures(self, t: Array, p: Params, data: Any) -> Any:

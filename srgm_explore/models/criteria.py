@@ -17,7 +17,7 @@ Curve: TypeAlias = Callable[[Params, Any], Any]
 
 def total(terms: Any) -> Any:
     """Sum over observations, keeping one row for each candidate."""
-    return np.sum(terms, axis=-1, keepdims=True)
+    return np.add.reduce(terms, axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,10 @@ class Gamma(DetectionTime):
         return xlogy(k - 1, x) - c * x
 
     def log_mass(self, start: Any, stop: Any, k: Any, c: Any) -> Any:
-        c = np.maximum(c, _TINY)
+        power = k * np.log(stop) + np.log(-np.expm1(k * np.log(start / stop)) / k)
+        # At c = 0 the power law is exact, and the rest is computed for nothing.
+        at_limit, c = c == 0, np.where(c == 0, 1.0, c)
+        constant = gammaln(k) - k * np.log(c)
         k, low, high = np.broadcast_arrays(k, c * start, c * stop)
         share = np.array(gammainc(k, high) - gammainc(k, low))
         # Both tails need care: the upper one cancels, and the lower one underflows.
@@ -96,7 +99,7 @@ class Gamma(DetectionTime):
                 j * np.log(z) - z + np.log(hyp1f1(1, j + 1, z)) for z in (low[early], high[early])
             )
             log_share[early] = above + np.log(-np.expm1(below - above)) - gammaln(j + 1)
-        return log_share + gammaln(k) - k * np.log(c)
+        return np.where(at_limit, power, log_share + constant)
 
     def shape(self, p: Params) -> tuple[Any, Any, Any]:
         return p.shape / p.rate, p.shape, p.shape

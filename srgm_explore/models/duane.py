@@ -48,6 +48,7 @@ class Duane(NHPP):
     chapter = "27_duane"
     assumptions = "The failure rate is a power of the time tested, and the failures never end."
     finite = False
+    smooth = True
     parameters = (
         Parameter("lambda", "expected failures in the first unit of time", scaling=1, reach=690),
         _Exponent(

@@ -21,6 +21,7 @@ class GoelOkumoto(NHPP):
     source = "Goel and Okumoto, as given in Farr (1983), section 4.2.9"
     chapter = "11_goel_okumoto"
     assumptions = "A Poisson number of faults, all equally easy to find, each fixed at once."
+    smooth = True
     parameters = (EXPECTED_FAULTS, Parameter("b", "detection rate of one fault", unit=per_time))
 
     def m(self, t: Any, p: Params) -> Any:

@@ -29,6 +29,7 @@ class JelinskiMoranda(StepHazard):
     source = "Jelinski and Moranda, as given in Farr (1983), section 4.2.3"
     chapter = "10_jelinski_moranda"
     assumptions = "A fixed number of faults, all equally easy to find, each fixed at once."
+    smooth = True
     parameters = (
         INITIAL_FAULTS,
         Parameter("phi", "hazard of one fault", unit=per_time, scaling=1, reach=60),

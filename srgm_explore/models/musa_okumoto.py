@@ -23,6 +23,7 @@ class MusaOkumoto(NHPP):
     finite = False
     # The likelihood can have two peaks.
     restarts = 6
+    smooth = True
     parameters = (
         Parameter("lambda0", "failure rate at the start", unit=per_time, scaling=1, reach=60),
         Parameter(

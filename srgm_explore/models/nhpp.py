@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,9 @@ class NHPP(Model):
         if isinstance(data, FailureTimes):
             log_rates = total(self.log_rate(data.times, p))
         else:
-            log_rates = poisson_terms(data.counts, self._steps(p, data))
+            starts, stops, counts, log_factorials = busy_periods(data)
+            means = np.maximum(self.between(starts, stops, p), 0)
+            log_rates = total(counts * np.log(means)) - log_factorials
         return log_rates, data.n_failures, self.m(np.array([data.end]), p)
 
     def loglik(self, p: Params, data: FailureData) -> Any:
@@ -147,6 +150,15 @@ class NHPP(Model):
             early = self.m(like.end * np.exp(middle), p) < levels
             low, high = np.where(early, middle, low), np.where(early, high, middle)
         return like.end * np.exp(high)
+
+
+@lru_cache(maxsize=1)
+def busy_periods(data: FailureCounts) -> tuple[Array, Array, Array, float]:
+    """The start, stop and count of each period that had failures, and the sum of log(count!)."""
+    seen = data.counts > 0
+    counts = data.counts[seen].astype(float)
+    starts = np.concatenate([[0.0], data.end_times[:-1]])
+    return starts[seen], data.end_times[seen], counts, gammaln(counts + 1).sum()
 
 
 def poisson_terms(counts: Any, means: Any) -> Any:

@@ -78,11 +78,8 @@ class Parameter:
 
     def axis(self, known: Params, data: FailureData) -> Axis:
         """This parameter's range, given the data and the parameters already known."""
-        lower, upper, unit = (
-            bound(known, data) if callable(bound) else bound
-            for bound in (self.lower, self.upper, self.unit)
-        )
-        return Axis(self, lower, upper, unit)
+        bounds = self.lower, self.upper, self.unit
+        return Axis(self, *[bound(known, data) if callable(bound) else bound for bound in bounds])
 
     def is_closed(self, side: int) -> bool:
         """Whether the lower (side 0) or upper (side 1) end belongs to the range."""
@@ -133,7 +130,8 @@ class Axis:
         _, back, origin, width = self._maps()
         with np.errstate(all="ignore"):
             u = back(np.float64(value - origin) / width)
-        return float(np.clip(np.nan_to_num(u), *self.parameter.box))
+        low, high = self.parameter.box
+        return float(min(max(0.0 if np.isnan(u) else u, low), high))
 
     def end(self, side: int) -> float:
         return float((self.lower, self.upper)[side])

@@ -20,6 +20,7 @@ class DelayedSShaped(NHPP):
     source = "Yamada et al., as given in Hou, Kuo and Chang, equation (2)"
     chapter = "12_s_shaped_and_logarithmic"
     assumptions = "A fault counts only after two equally slow stages: detection, then isolation."
+    smooth = True
     parameters = (EXPECTED_FAULTS, Parameter("b", "rate of each stage", unit=per_time))
 
     def m(self, t: Any, p: Params) -> Any:
@@ -45,6 +46,7 @@ class InflectionSShaped(NHPP):
     source = "Ohba, as given in Hou, Kuo and Chang, equation (3)"
     chapter = "12_s_shaped_and_logarithmic"
     assumptions = "Faults hide other faults, so each one found makes the rest easier to find."
+    smooth = True
     parameters = (
         EXPECTED_FAULTS,
         Parameter("b", "detection rate of a fault that nothing hides", unit=per_time),

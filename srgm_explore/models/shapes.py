@@ -11,16 +11,18 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..errors import DataError
-from ..failures import FailureCounts, FailureData, FailureTimes
-from .base import TOTAL
+from ..failures import FailureData, FailureTimes
+from .base import TOTAL, is_spread
+from .criteria import total
 from .goel_okumoto import GoelOkumoto
-from .nhpp import EXPECTED_FAULTS, NHPP
+from .nhpp import EXPECTED_FAULTS, NHPP, busy_periods
 from .parameters import Parameter, Params
 
 # A peak at which the test has found less than this share of the faults gives no usable total.
@@ -57,6 +59,7 @@ class DetectionTime(NHPP):
     """
 
     chapter = "13_more_curves"
+    smooth = True
     source = "The families of Okamura's pysrat 0.2.7"
     # The two parameters of the working form, named u and v.
     working: ClassVar[tuple[Parameter, Parameter]]
@@ -127,16 +130,11 @@ class DetectionTime(NHPP):
                 "data.to_counts(period)."
             )
 
-    def is_spread(self, data: FailureData) -> bool:
-        """Whether the data rule out a curve that gathers all its failures at one moment.
-
-        Every open end of the working form does gather them, so the likelihood then falls to zero
-        towards those ends, and its maximum lies inside or on a closed edge.
-        """
-        if isinstance(data, FailureCounts):
-            first, last = np.flatnonzero(data.counts)[[0, -1]]
-            return len(data) > 2 and (last - first > 1 if self.peaked else last > 0)
-        return bool(data.times[-1] > data.times[0]) or not self.peaked
+    def has_shape(self, data: FailureData) -> bool:
+        """Whether the data hold enough to settle two shape parameters."""
+        if self.peaked:
+            return is_spread(data)
+        return isinstance(data, FailureTimes) or (len(data) > 2 and bool(data.counts[1:].any()))
 
     def read(self, form: WorkingForm, p: Params) -> tuple[Params, dict[str, float], str]:
         """The conventional parameters at a point of the working form, their limits, and a reason.
@@ -181,10 +179,12 @@ class WorkingForm(NHPP):
     model: DetectionTime
     end: float
     finite = False
+    # Every open end gathers the failures at one moment.
+    smooth = confined = True
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
-        return replace(EXPECTED_FAULTS, meaning="failures expected so far"), *self.model.working
+        return EXPECTED_FAULTS, *self.model.working
 
     def between(self, start: Any, stop: Any, p: Params) -> Any:
         k, c = self.model.unfold(p.u, p.v)
@@ -198,3 +198,16 @@ class WorkingForm(NHPP):
         k, c = self.model.unfold(p.u, p.v)
         seen = self.model.log_mass(np.float64(0), 1.0, k, c)
         return np.log(p.a / self.end) + self.model.log_density(t / self.end, k, c) - seen
+
+    def _exposure_form(self, p: Params, data: FailureData) -> tuple[Any, int, Any]:
+        # The family's sum, kept in logarithms and with the constants taken out of it.
+        k, c = self.model.unfold(p.u, p.v)
+        if isinstance(data, FailureTimes):
+            terms = total(self.model.log_density(data.times / self.end, k, c))
+            seen = self.model.log_mass(np.float64(0), 1.0, k, c) + np.log(self.end)
+        else:
+            starts, stops, counts, log_factorials = busy_periods(data)
+            spans = np.append(starts / self.end, 0), np.append(stops / self.end, 1)
+            masses = self.model.log_mass(*spans, k, c)
+            terms, seen = total(masses[..., :-1] * counts) - log_factorials, masses[..., -1:]
+        return terms + data.n_failures * (np.log(p.a) - seen), data.n_failures, p.a
