@@ -311,6 +311,8 @@ TWO_SHEETS = workbook(A=[["IF"], [1], [2]], B=[["IF"], [5], [1]])
         ("time,fault\n1,4\n2,1\n3,0", "length", "columns={'end_time': 'time'}", [4, 1, 0]),
         ("T,FC\n2,4\n1,1", "Row 3 has '1'", "sort=True", [1, 4]),
         ("week,bugs\n14,4\n15,1\n16,2", "far longer", "start=13", [4, 1, 2]),
+        ("week,crashes\n1,4\n2,1", "may hold", "columns={'failures': 'crashes'}", [4, 1]),
+        ("date,n\n2024-01-01,4\n2024-01-02,1", "may hold", "columns={'failures': 'n'}", [4, 1]),
         ("bugs,defects\n1,2\n0,1", "differ", "columns={'failures': 'bugs'}", [1, 0]),
         ('IF\n"1,500"\n2', "Row 2 has '1,500'", "decimal=','", [1.5, 3.5]),
         ("FN;IF\n1;1.500\n2;2", "thousands", "decimal=','", [1500, 1502]),

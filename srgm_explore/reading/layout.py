@@ -56,13 +56,13 @@ class Layout:
 
 
 def candidates(names: list[str], sample: list[Row], request: Request) -> set[int]:
-    """The columns that may matter: those named, those recognised, and those that hold dates."""
+    """The columns that may matter: those named, those recognised, and those of values."""
     named = {locate(names, column, "columns") for column in request.columns.values()}
     known = {i for i, name in enumerate(names) if recognise(name).kind}
     if named or any(recognise(name).kind == "created" for name in names):
         return named | known
-    dated = {i for _, cells in sample for i, cell in enumerate(cells) if looks_like_date(cell)}
-    return known | {i for i in dated if i < len(names)}
+    valued = {i for _, cells in sample for i, cell in enumerate(cells) if is_value(cell)}
+    return known | {i for i in valued if i < len(names)}
 
 
 def find_layout(table: Table, request: Request) -> Layout:
@@ -114,6 +114,8 @@ def find_layout(table: Table, request: Request) -> Layout:
                 fill("time", "label", sure=False)
         if not {"interval", "time"} & found.keys():
             raise _unrecognised(table)
+        if "time" in unsure and not {"interval", "indicator"} & found.keys():
+            _refuse_possible_counts(table, kinds, "time", found["time"])
         return Layout(kind, found, frozenset(unsure))
     if not {"failures", "cumulative"} & given.keys():
         if len(kinds.get("some_count", ())) > 1 and "cumulative" not in found:
@@ -129,6 +131,10 @@ def find_layout(table: Table, request: Request) -> Layout:
     if kind == "dates":
         fill("date", "created", "some_date")
         if not counted and ("created" in kinds or len(levels) < 2):
+            dates = table.cells[found["date"]]
+            vague = "date" not in given and not {"created", "id", "severity"} & kinds.keys()
+            if vague and len(set(dates)) == len(dates):
+                _refuse_possible_counts(table, kinds, "date", found["date"])
             return Layout(kind, {"date": found["date"]})
     elif not counted and not levels:
         raise _unrecognised(table)
@@ -173,6 +179,22 @@ def _only(table: Table, columns: list[int], meaning: str) -> int:
         f"Each of the columns {listed(names)} could be {MEANINGS[meaning]}, and they differ: "
         f"choose one, as in {settle}."
     )
+
+
+def _refuse_possible_counts(
+    table: Table, kinds: dict[str, list[int]], meaning: str, clock: int
+) -> None:
+    """A row is not surely one failure if whole numbers of unknown meaning stand beside it."""
+    for column in [*kinds.get("", ()), *kinds.get("number", ())]:
+        texts = [plain(cell) for cell in table.cells[column][:1000]]
+        if all(re.fullmatch(r"[0-9]{1,6}", text) for text in texts):
+            numbers = np.sort([int(text) for text in texts])
+            if (np.diff(numbers) != 1).any():
+                raise DataError(
+                    f"{table.name(column)} may hold counts of failures. If so give "
+                    f"{choice('failures', table.names[column])}; if each row is one failure, "
+                    f"give {choice(meaning, table.names[clock])}."
+                )
 
 
 def _unrecognised(table: Table) -> DataError:

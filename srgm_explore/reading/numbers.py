@@ -66,7 +66,7 @@ def parse(cell: Any, mark: str | None = None, whole: bool = False, label: bool =
         except OverflowError:
             return np.nan
     text = str(cell)
-    if text.isascii() and text.isdigit():
+    if text.isascii() and (text if whole or mark == "," else text.replace(".", "", 1)).isdigit():
         return float(text)
     text = _tidy(text)
     # A count of "1.234" or "1,234" can only be over a thousand.
