@@ -144,7 +144,7 @@ class HazardModel(Model):
 
         Each wait uses the same strata of the exponential distribution in a new order. That and
         the fixed seed make the average count the same on every run, and good to a few parts in
-        1,000, or a few per cent if the waits have very heavy tails. With `rng`, the waits are drawn
+        1,000, or about 5% if the waits have very heavy tails. With `rng`, the waits are drawn
         freely, which a prediction interval needs for its tails.
         """
         seen, last = float(past.n_failures), past.end - past.tail
