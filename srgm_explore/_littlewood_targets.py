@@ -11,17 +11,8 @@ from scipy.optimize import brentq
 from scipy.special import betainc, betaln
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .estimation.result import Fit, quiet
-
-
-def estimates(fit: Fit, *models: str) -> dict[str, float]:
-    """The parameters of a usable fit of one of these models."""
-    if not isinstance(fit, Fit) or fit.model not in models:
-        given = fit.model if isinstance(fit, Fit) else f"a {type(fit).__name__}"
-        raise ValueError(f"This needs a fit of {' or '.join(models)}, not {given}.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
-    return fit.params
 
 
 @dataclass(frozen=True)
@@ -34,7 +25,7 @@ class _Survivors:
 
     @classmethod
     def of(cls, fit: Fit) -> "_Survivors":
-        p = estimates(fit, "littlewood")
+        p = require_estimate(fit, "littlewood")
         return cls(fit.remaining(), p["alpha"], p["beta"] + fit.data.end)
 
     @property

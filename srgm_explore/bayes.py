@@ -15,10 +15,10 @@ from scipy.special import expit, gammainc, gammaincc, gammaincinv, gammaln, xlog
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from ._littlewood_sofer import LittlewoodSofer
 from ._littlewood_targets import (
     chance_of_rate,
-    estimates,
     fixes_to_rate,
     rate_after_fixes,
     reliability_after,
@@ -140,7 +140,7 @@ def rate_posterior(fit: Fit) -> RateBelief:
     For "littlewood" it is Gamma((N - n) alpha, beta + T), from Farr (4.566). For
     "littlewood_verrall" it is (4.603) for the next wait, updated by the time since the last fix.
     """
-    p = Params(estimates(fit, "littlewood", "littlewood_verrall"))
+    p = Params(require_estimate(fit, "littlewood", "littlewood_verrall"))
     if fit.model == "littlewood_verrall":
         return RateBelief(p.alpha, _next_psi(fit))
     left = fit.remaining()
@@ -159,7 +159,7 @@ def alpha_posterior(fit: Fit) -> RateBelief:
     Each log(1 + x_i / psi(i)) is exponential with rate alpha. So the posterior is gamma, with
     shape n + 1 and with their sum, the gamma of Farr (4.618), as its `exposure`.
     """
-    p, data = Params(estimates(fit, "littlewood_verrall")), fit.data
+    p, data = Params(require_estimate(fit, "littlewood_verrall")), fit.data
     log_waits = LittlewoodVerrall(**fit.options).log_waits(p, data)  # type: ignore[arg-type]
     return RateBelief(data.n_failures + 1, log_waits.sum())
 

@@ -16,6 +16,7 @@ from scipy.special import gamma, gammaln, ndtri, xlogy
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from ._linear_hazard import FaultEstimate, Stretches, estimate
 from .errors import DataError, NoIntervalError
 from .estimation.result import Fit, quiet
@@ -214,12 +215,7 @@ def jelinski_moranda_2(data: FailureTimes, lines: ArrayLike) -> FaultEstimate:
 
 
 def _estimates(fit: Fit, *models: str) -> Params:
-    if not isinstance(fit, Fit) or fit.model not in models:
-        given = fit.model if isinstance(fit, Fit) else f"a {type(fit).__name__}"
-        raise ValueError(f"This needs a fit of {' or '.join(models)}, but was given {given}.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
-    return Params(fit.params)
+    return Params(require_estimate(fit, *models))
 
 
 def time_to_remove(fit: Fit, faults: int) -> float:

@@ -18,6 +18,7 @@ from scipy.special import betainc, ndtri
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from .errors import DataError, NoIntervalError
 from .estimation import _values
 from .estimation.result import Fit, quiet
@@ -50,11 +51,6 @@ def _counts_of(fit: Fit) -> tuple[CountModel, FailureCounts]:
     return fit._model, fit.data
 
 
-def _require_estimate(fit: Fit) -> None:
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
-
-
 def expected_counts(fit: Fit) -> Array:
     """Each period's expected count, given the fixes made before it: Farr (4.211) or (4.541).
 
@@ -80,7 +76,7 @@ def next_period(
     1.18
     """
     model, data = _counts_of(fit)
-    _require_estimate(fit)
+    require_estimate(fit)
     length = checks.number("length", length, positive=True)
     z = ndtri((1 + checks.probability("level", level)) / 2)
 
@@ -102,9 +98,7 @@ def time_to_remove(fit: Fit, faults: int) -> float:
     It takes a fit of either of Lipow's models, and assumes that each fault is now fixed as soon
     as it is found. It is exact, where Farr (4.206) adds up MTBFs at times not yet known.
     """
-    if fit.model not in (Lipow.name, LipowSchickWolverton.name):
-        raise ValueError(f"This needs a fit of lipow or lipow_schick_wolverton, not {fit.model}.")
-    _require_estimate(fit)
+    require_estimate(fit, Lipow.name, LipowSchickWolverton.name)
     model, data = _counts_of(fit)
     faults, left = checks.whole_number("faults", faults), fit.remaining()
     if faults == 0 or faults > left:

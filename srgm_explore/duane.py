@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc, gammainccinv, gammaincinv, gammaln, softmax, stdtrit
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .errors import DataError, NoIntervalError
 from .estimation import fit as fit_model
 from .estimation.result import Fit
@@ -91,8 +92,7 @@ def mtbf_interval(fit: Fit, level: float = 0.95) -> tuple[float, float]:
         raise ValueError("This needs a fit of duane by maximum likelihood, with nothing fixed.")
     if not isinstance(fit.data, FailureTimes):
         raise DataError("Crow's interval needs failure times. For counts, use fit.band('mtbf').")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit)
     n = fit.data.n_failures
     if fit.data.tail > 0:
         low, high = _conditional_quantiles(n, tail)

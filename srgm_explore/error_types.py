@@ -10,6 +10,7 @@ from scipy.special import gammainc, gammaln, ndtri, softmax, xlogy
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from .estimation.result import Fit, quiet
 from .models.error_mixture import ErrorTypes
 from .models.parameters import Params
@@ -25,10 +26,8 @@ __all__ = [
 
 
 def _estimates(fit: Fit) -> tuple[ErrorTypes, Params]:
-    if not isinstance(fit._model, ErrorTypes):
-        raise ValueError(f"This needs a fit of two_error_types, not of {fit.model}.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, ErrorTypes.name)
+    assert isinstance(fit._model, ErrorTypes)
     return fit._model, fit._point
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .errors import DataError
 from .estimation.result import Fit
 from .models.hypergeometric import HGDM, ExponentialHGDM, LinearHGDM, efforts
@@ -18,12 +19,8 @@ _MOST_FAULTS = 10**9
 
 
 def _estimates(fit: Fit) -> tuple[HGDM, Params]:
-    if not isinstance(fit._model, HGDM):
-        raise ValueError(
-            f"This needs a fit of hgdm_linear, hgdm_exponential or hgdm_logistic, not {fit.model}."
-        )
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, "hgdm_linear", "hgdm_exponential", "hgdm_logistic")
+    assert isinstance(fit._model, HGDM)
     return fit._model, fit._point
 
 

@@ -16,6 +16,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.special import logsumexp, ndtri
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .errors import DataError, NoIntervalError
 from .estimation.result import Fit
 from .failures import FailureTimes
@@ -41,10 +42,7 @@ __all__ = [
 
 def _estimates(fit: Fit) -> tuple[float, float, float]:
     """M, T0 and C."""
-    if fit.model != MusaBasic.name:
-        raise ValueError(f"This needs a fit of musa_basic, not of {fit.model}.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, MusaBasic.name)
     return fit.params["M"], fit.params["T0"], MusaBasic(**fit.options).C
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from .errors import DataError
 from .estimation import fit as fit_model
 from .estimation.result import Fit
@@ -30,12 +31,7 @@ __all__ = [
 
 def _curve(fit: Fit) -> tuple[float, float, int]:
     """alpha, beta, and the number of periods that pass before the curve starts."""
-    if fit.model not in (Schneidewind.name, GeometricPoisson.name):
-        raise ValueError(
-            f"This needs a fit of schneidewind or geometric_poisson, not of {fit.model}."
-        )
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, Schneidewind.name, GeometricPoisson.name)
     if fit.model == Schneidewind.name:
         return fit.params["alpha"], fit.params["beta"], Schneidewind(**fit.options).ignored
     # Farr (4.374) and (4.375).

@@ -21,6 +21,7 @@ from scipy.special import ndtri
 
 from . import _checks as checks
 from ._checks import Array
+from ._guards import require_estimate
 from .errors import DataError
 from .estimation.result import Fit
 from .models.erlang import TYPES, checked_proportions
@@ -36,10 +37,7 @@ _BAND_DRAWS = 20_000
 
 def _symbols(model: _Given) -> dict[str, float]:
     if isinstance(model, Fit):
-        if model.model != SdeErlang.name:
-            raise ValueError(f"This needs a fit of sde_erlang, not of {model.model}.")
-        if model.status == "no_estimate":
-            raise ValueError(f"There is no estimate to work from. {model.message}")
+        require_estimate(model, SdeErlang.name)
         shares = SdeErlang(**model.options).shares or {}
         return model.params | {f"p{k}": share for k, share in shares.items()}
     if not isinstance(model, Mapping):

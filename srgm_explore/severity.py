@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .errors import DataError
 from .estimation import fit as fit_model
 from .estimation.result import Fit, quiet
@@ -35,10 +36,7 @@ def by_type(fit: Fit, periods: int | None = None) -> pd.DataFrame:
     The columns have two levels, so `by_type(fit)["rate"]` is Table 4.1 or 4.2 in numbers.
     `periods` defaults to those of the data. A rate that the fit does not report is NaN.
     """
-    if not isinstance(fit, Fit) or fit.model != SeverityChangePoint.name:
-        raise ValueError("This needs a fit of severity_change_point.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, SeverityChangePoint.name)
     count = len(fit.data) if periods is None else checks.whole_number("periods", periods, least=1)
     model, p = SeverityChangePoint(**fit.options), Params(fit.params)
     rates = {k: model.rates(k, count, p) for k in model.shares}

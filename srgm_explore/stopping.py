@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 from . import _checks as checks
+from ._guards import require_estimate
 from .estimation.result import Fit
 from .failures import FailureTimes
 from .models.jelinski_moranda import JelinskiMoranda, growth_sides
@@ -24,10 +25,7 @@ __all__ = [
 
 
 def _estimates(fit: Fit) -> tuple[float, float]:
-    if fit.model != JelinskiMoranda.name:
-        raise ValueError(f"This needs a fit of jelinski_moranda, not of {fit.model}.")
-    if fit.status == "no_estimate":
-        raise ValueError(f"There is no estimate to work from. {fit.message}")
+    require_estimate(fit, JelinskiMoranda.name)
     return fit.params["N"], fit.params["phi"]
 
 

@@ -110,6 +110,11 @@ class BrooksMotley(CountModel):
     modules: Modules | None = None
     level: str = "system"
 
+    @property
+    def comparable(self) -> bool:
+        # A fit by modules has seen how the failures were shared out, which the totals do not say.
+        return self.modules is None
+
     def __post_init__(self) -> None:
         if self.level not in ("system", "module"):
             raise checks.unknown("level", self.level, ["system", "module"])

@@ -75,11 +75,6 @@ class CountModel(Model):
         """Whether the fixes are data of their own, and do not simply follow the failures."""
         return False
 
-    @property
-    def comparable(self) -> bool:
-        # A fit by modules has seen how the failures were shared out, which the totals do not say.
-        return getattr(self, "modules", None) is None
-
     def parts(self, data: FailureCounts) -> list[Part]:
         """The whole program as one part, with each failure fixed when its period ends."""
         lengths = np.append(data.lengths, data.end / len(data))

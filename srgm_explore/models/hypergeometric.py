@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,10 +11,8 @@ from .. import _checks as checks
 from .._checks import Array
 from ..errors import DataError
 from ..failures import FailureCounts, FailureData
-from .base import Model
-from .criteria import LeastSquares, Likelihood, Method, accumulated, total
-from .nhpp import poisson_terms
 from .parameters import Parameter, Params, fault_count
+from .poisson_periods import PoissonPeriods
 
 # Beyond this many future test instances, the chance of being sensed is taken to stay as it is.
 _HORIZON = 100_000
@@ -35,7 +32,7 @@ def _practice(data: FailureData) -> Array:
     return efforts(data) * np.arange(1, len(data) + 1)
 
 
-class HGDM(Model):
+class HGDM(PoissonPeriods):
     """Test instance i senses w_i = m p_i of the m faults, whether or not they are already known.
 
     The expected number found by then is m (1 - prod(1 - p_j)), Hou, Kuo and Chang (5). Each
@@ -51,7 +48,6 @@ class HGDM(Model):
 
     family = "Hypergeometric"
     chapter = "51_hgdm"
-    takes = ("counts",)
     # Whether an instance with no effort senses nothing.
     needs_effort: ClassVar[bool] = True
 
@@ -72,26 +68,6 @@ class HGDM(Model):
         steps = p.m * chances
         steps[..., 1:] *= np.cumprod(1 - chances[..., :-1], axis=-1)
         return steps
-
-    def _exposure_form(self, p: Params, data: Any) -> tuple[Any, int, Any]:
-        steps = self._steps(p, data)
-        return poisson_terms(data.counts, steps), data.n_failures, total(steps)
-
-    def loglik(self, p: Params, data: FailureCounts) -> Any:
-        log_rates, _, exposure = self._exposure_form(p, data)
-        return log_rates - exposure
-
-    def methods(self) -> dict[str, Method]:
-        return {
-            "mle": Likelihood(self.loglik, self._exposure_form),
-            "lsq": LeastSquares(
-                "least squares on cumulative counts",
-                observed=lambda data: data.cumulative,
-                expected=lambda p, data: np.cumsum(self._steps(p, data), axis=-1),
-                power=1,
-                noise=accumulated(self._steps),
-            ),
-        }
 
     def check(self, data: Any, method: str) -> None:
         super().check(data, method)
@@ -132,13 +108,6 @@ class HGDM(Model):
     def reliability(self, x: Any, p: Params, data: FailureCounts) -> Any:
         further = self._exposure(data.end + x, p, data)[0] - self._exposure(data.end, p, data)[0]
         return np.exp(self.remaining(p, data) * np.expm1(-further))
-
-    def expected_information(
-        self, p: Params, data: FailureCounts, slopes: Callable[..., Array]
-    ) -> Array:
-        means = self._steps(p, data)
-        steps = slopes(lambda q: self._steps(q, data))[means > 0]
-        return (steps.T / means[means > 0]) @ steps
 
     def simulate(self, p: Params, like: FailureCounts, rng: np.random.Generator) -> Array:
         return rng.poisson(self._steps(p, like)).astype(float)

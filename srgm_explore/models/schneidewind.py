@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,14 +12,14 @@ from .. import _checks as checks
 from .._checks import Array
 from ..errors import DataError
 from ..failures import FailureCounts
-from .base import Model, Runaway
-from .criteria import LeastSquares, Likelihood, Method, accumulated, independent
+from .base import Runaway
+from .criteria import LeastSquares, Method, independent
 from .goel_okumoto import GoelOkumoto
-from .nhpp import poisson_terms
 from .parameters import Parameter, Params, fault_count
+from .poisson_periods import PoissonPeriods
 
 
-class EqualPeriods(Model):
+class EqualPeriods(PoissonPeriods):
     """A Poisson process whose parameters are per period, so that no unit of time enters them.
 
     Throughout, u counts periods from the start of the curve, which is the start of testing unless
@@ -29,7 +28,6 @@ class EqualPeriods(Model):
 
     family = "NHPP"
     chapter = "26_schneidewind"
-    takes = ("counts",)
 
     @abstractmethod
     def left(self, u: Any, p: Params) -> Any:
@@ -61,28 +59,14 @@ class EqualPeriods(Model):
         edges, _ = self.groups(data)
         return self.between(edges[:-1], edges[1:], p)
 
-    def _exposure_form(self, p: Params, data: FailureCounts) -> tuple[Any, int, Any]:
-        edges, counts = self.groups(data)
-        log_rates = poisson_terms(counts, self._steps(p, data))
-        return log_rates, counts.sum(), self.between(0.0, edges[-1:], p)
-
-    def loglik(self, p: Params, data: FailureCounts) -> Any:
-        log_rates, _, exposure = self._exposure_form(p, data)
-        return log_rates - exposure
+    def _counts(self, data: FailureCounts) -> Any:
+        return self.groups(data)[1]
 
     def methods(self) -> dict[str, Method]:
-        return {
-            "mle": Likelihood(self.loglik, self._exposure_form),
-            "lsq": LeastSquares(
-                "least squares on cumulative counts",
-                observed=lambda data: np.cumsum(self.groups(data)[1]),
-                expected=lambda p, data: self.between(0.0, self.groups(data)[0][1:], p),
-                power=1,
-                noise=accumulated(self._steps),
-            ),
+        return super().methods() | {
             "lsq_counts": LeastSquares(
                 "least squares on counts per period",
-                observed=lambda data: self.groups(data)[1],
+                observed=self._counts,
                 expected=self._steps,
                 power=1,
                 noise=independent(self._steps),
@@ -132,13 +116,6 @@ class EqualPeriods(Model):
     def reliability(self, x: Any, p: Params, data: FailureCounts) -> Any:
         now = len(data) - self.ignored
         return np.exp(-self.between(now, now + x / data.end * len(data), p))
-
-    def expected_information(
-        self, p: Params, data: FailureCounts, slopes: Callable[..., Array]
-    ) -> Array:
-        means = self._steps(p, data)
-        steps = slopes(lambda q: self._steps(q, data))[means > 0]
-        return (steps.T / means[means > 0]) @ steps
 
     def simulate(self, p: Params, like: FailureCounts, rng: np.random.Generator) -> Array:
         self._check_periods(like)

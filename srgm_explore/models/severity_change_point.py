@@ -11,11 +11,11 @@ import numpy as np
 from .. import _checks as checks
 from .._checks import Array
 from ..errors import DataError
-from .base import TOTAL, Model
-from .criteria import LeastSquares, Likelihood, Method, accumulated, total
+from .base import TOTAL
 from .erlang import TYPES, checked_proportions
-from .nhpp import EXPECTED_FAULTS, poisson_terms
+from .nhpp import EXPECTED_FAULTS
 from .parameters import Parameter, Params
+from .poisson_periods import PoissonPeriods
 
 # For each variant and type, a (rate, stages) for each interval between change points.
 SCHEDULES: dict[str, dict[int, list[tuple[str, int]]]] = {
@@ -52,7 +52,7 @@ def removal_rate(stages: int, n: Any, b: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class SeverityChangePoint(Model):
+class SeverityChangePoint(PoissonPeriods):
     """m(n) = sum of a p_k (1 - product over j <= n of (1 - b_k(j))), Reddy et al., section 4.
 
     Chapter: Severity and change points. Of a faults, a share p_k has type k, and each that is left
@@ -80,7 +80,6 @@ class SeverityChangePoint(Model):
     source = "Reddy et al. (2013), section 4, Tables 4.1 and 4.2"
     chapter = "54_severity"
     assumptions = "Each severity has its own chance of removal per period, which may change."
-    takes = ("counts",)
     restarts = 8
 
     def __post_init__(self) -> None:
@@ -162,31 +161,6 @@ class SeverityChangePoint(Model):
             before = np.append(0.0, np.cumsum(hazards))[i]
             states.append((p.a * share, before + pace * (t - edges[i]), pace))
         return states
-
-    def _exposure_form(self, p: Params, data: Any) -> tuple[Any, int, Any]:
-        steps = self._steps(p, data)
-        return poisson_terms(data.counts, steps), data.n_failures, total(steps)
-
-    def loglik(self, p: Params, data: Any) -> Any:
-        log_rates, _, exposure = self._exposure_form(p, data)
-        return log_rates - exposure
-
-    def methods(self) -> dict[str, Method]:
-        return {
-            "mle": Likelihood(self.loglik, self._exposure_form),
-            "lsq": LeastSquares(
-                "least squares on cumulative counts",
-                observed=lambda data: data.cumulative,
-                expected=lambda p, data: np.cumsum(self._steps(p, data), axis=-1),
-                power=1,
-                noise=accumulated(self._steps),
-            ),
-        }
-
-    def expected_information(self, p: Params, data: Any, slopes: Any) -> Array:
-        means = self._steps(p, data)
-        steps = slopes(lambda q: self._steps(q, data))[means > 0]
-        return (steps.T / means[means > 0]) @ steps
 
     def mean(self, t: Any, p: Params, data: Any) -> Any:
         return sum(a * -np.expm1(-depth) for a, depth, _ in self._state(t, p, data))

@@ -53,7 +53,7 @@ def tidy(notebook: NotebookNode) -> None:
 
 def _store_answers(notebook: NotebookNode, file: Path) -> None:
     """Move the solutions' answers out of the notebook's output, and into `file`."""
-    keys = {}
+    keys: dict[str, object] = {}
     for cell in notebook.cells:
         for output in list(cell.get("outputs", [])):
             if _output.KEY in output.get("data", {}):

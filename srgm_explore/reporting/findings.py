@@ -103,7 +103,7 @@ class Findings:
 
     @cached_property
     def scatter(self) -> ChiSquare | None:
-        return self.best and chi_square(self.best)
+        return None if self.best is None else chi_square(self.best)
 
     @cached_property
     def rivals(self) -> list[Fit]:
