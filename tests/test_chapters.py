@@ -31,6 +31,7 @@ def unsupported(prose, evidence):
     """The numbers in `prose` that are no rounding of a number, or a percentage, in `evidence`."""
     for pointer in POINTERS:
         prose = re.sub(pointer, " ", prose)
+    evidence = re.sub(r"(?<=\d)_(?=\d)", "", evidence)
     known = [float(text.replace(",", "")) for text in re.findall(NUMBER, evidence)]
     known += [float(text) for text in re.findall(NUMBER, evidence.replace(",", " "))]
     missing = []

@@ -14,6 +14,7 @@ from srgm_explore.publishing.notebooks import chapter_paths
 
 from .conftest import ROOT
 from .jupyterlab import running_lab
+from .test_ledger import EXPECTED, strict, verdict_lines
 
 pytestmark = pytest.mark.install
 
@@ -91,6 +92,11 @@ def test_book_command_works_from_the_wheel(home, tmp_path):
     assert "[1/1]" in run(home / "bin" / "python", "-c", script, cwd=tmp_path)
     assert (tmp_path / "site" / "index.html").is_file()
     assert "srgm-figure" in (tmp_path / "site" / f"{chapter_paths()[0].stem}.html").read_text()
+
+
+def test_ledger_runs_from_the_wheel(home, tmp_path):
+    rows = strict(run(home / "bin" / "srgm-explore", "reproduce", "--json", cwd=tmp_path))
+    assert verdict_lines(rows) == EXPECTED.read_text(encoding="utf-8").splitlines()
 
 
 def test_lab_command_works_from_the_wheel(home, tmp_path):

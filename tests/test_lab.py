@@ -39,3 +39,18 @@ def test_slider_drives_the_library_in_jupyterlab(browser, tmp_path):
         assert chart.bounding_box()["width"] > 400
         expect(page.locator("p", has_text="One observation in 26")).to_be_hidden()
         assert [problem for problem in page.problems if "outside request" in problem] == []
+
+
+def test_uploading_a_file_gives_a_ranking(browser, tmp_path):
+    data = sx.load_dataset("tandem_release3")
+    data.to_frame()[["end_time", "failures"]].to_csv(tmp_path / "bugs.csv", index=False)
+    best = sx.compare(sx.FailureCounts(data.counts)).index[0]
+    command = [sys.executable, "-m", "srgm_explore"]
+    with running_lab(command, tmp_path) as url, offline_page(browser) as page:
+        run_notebook(page, url("64_your_own_data.ipynb"))
+        bench = page.locator(".srgm-workbench")
+        with page.expect_file_chooser() as chooser:
+            bench.get_by_role("button", name="Upload a file").click()
+        chooser.value.set_files(tmp_path / "bugs.csv")
+        expect(bench.locator("tbody th").first).to_have_text(best, timeout=120_000)
+        expect(bench.locator("svg.marks")).to_be_visible()

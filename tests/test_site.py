@@ -8,6 +8,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 from srgm_explore.publishing.notebooks import SOLUTION, chapter_paths
 from srgm_explore.publishing.site import build
@@ -77,6 +78,15 @@ def assert_charts_are_drawn(page):
         assert shapes > 0, "a chart is empty"
 
 
+def assert_accessible(page):
+    # The shapes of charts and formulas are most of the page. Each has a text form.
+    scope = {"include": ["article.bd-article"], "exclude": ["mjx-container", "svg.marks"]}
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, scope, options).response["violations"]
+    grave = [v for v in found if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], v["nodes"][0]["html"][:200], v["nodes"][0]["any"]) for v in grave] == []
+
+
 def assert_shows_library_values(figure, explorer, positions):
     panels, readout = explorer._frame(positions)
     for panel, plotted in zip(panels, figure.evaluate(PLOTTED), strict=True):
@@ -115,22 +125,26 @@ def test_page_is_whole(site, browser, chapter):
             page.wait_for_function(
                 f"([f, old]) => ({SHAPES})(f) != old", arg=[zoom.element_handle(), before]
             )
+        assert_accessible(page)
         assert page.locator(".srgm-figure:not(:has(input))").count() == 0, "a figure cannot move"
         assert page.problems == []
 
 
 @every_chapter
-def test_page_fits_a_phone(site, browser, chapter):
-    with offline_page(browser, PHONE) as page:
+def test_page_suits_a_phone_in_the_dark(site, browser, chapter):
+    with offline_page(browser, PHONE, color_scheme="dark") as page:
         open_page(page, f"{site}/{chapter.stem}.html")
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         assert_charts_are_drawn(page)
+        assert_accessible(page)
         assert page.problems == []
 
 
 @every_chapter
 def test_sliders_move_charts_to_the_library_values(site, browser, chapter, monkeypatch):
     with offline_page(browser) as page:
+        # Typesetting is most of a page's loading time, and the tests above cover it.
+        page.route("**/tex-svg-full.js", lambda route: route.fulfill(body=""))
         open_page(page, f"{site}/{chapter.stem}.html")
         figures = page.locator(".srgm-figure:has(.srgm-controls)").all()
         for figure, explorer in zip(figures, explorers_of(chapter, monkeypatch), strict=True):
@@ -157,3 +171,22 @@ def test_front_door_and_search_work_under_a_sub_path(site, browser):
         page.goto(f"{site}/search.html?q=explore")
         page.locator("#search-results li a").first.wait_for()
         assert page.problems == []
+
+
+@pytest.mark.parametrize(
+    "chapter",
+    [path for path in chapter_paths() if "w.FilterTable" in path.read_text(encoding="utf-8")],
+    ids=lambda path: path.stem,
+)
+def test_menus_filter_a_table(site, browser, chapter):
+    with offline_page(browser) as page:
+        open_page(page, f"{site}/{chapter.stem}.html")
+        table = page.locator(".srgm-table").first
+        rows = table.locator("tbody tr").all_text_contents()
+        for menu in table.locator("select").all():
+            menu.select_option(index=2)
+            choice = menu.locator("option").nth(2).text_content()
+            shown = table.locator("tbody tr:visible").all_text_contents()
+            assert 0 < len(shown) < len(rows)
+            assert all(choice in row for row in shown)
+            menu.select_option(index=0)
