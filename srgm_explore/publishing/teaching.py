@@ -16,8 +16,8 @@ def aims_table() -> str:
     """The rows of data/teaching.toml as a Markdown table, with links to the chapters."""
     rows = tomllib.loads((folder("data") / "teaching.toml").read_text(encoding="utf-8"))
     links = {stem: _link(stem) for stem in rows}
-    lines = ["| Chapter | Afterwards, a student can | Needs | Hours |", "|---|---|---|---|"]
+    lines = ["| Chapter | Afterwards, a student can | Needs |", "|---|---|---|"]
     for stem, row in rows.items():
         needs = "; ".join(links[need] for need in row["needs"]) or "None"
-        lines.append(f"| {links[stem]} | {row['aims']} | {needs} | {row['hours']:g} |")
+        lines.append(f"| {links[stem]} ({row['hours']:g} h) | {row['aims']} | {needs} |")
     return "\n".join(lines)
