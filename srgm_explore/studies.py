@@ -1,0 +1,178 @@
+"""Studies too long to run in a chapter: their stored results, and how to compute them again.
+
+A study is a list of cases, and each case gives one row without reference to the others. To rerun
+one and store it, use `python -m srgm_explore.studies NAME`.
+
+- "coverage": whether 95% intervals for the total faults cover the truth, when the model is right.
+- "misfit": the same, when it is wrong.
+- "comparison": the distinct models on every bundled set.
+- "grouping": forecasts from daily and from weekly counts.
+- "waits": forecasts of the MTBF and of the faults left.
+- "rising": the trend in part of a history, and which models then have an estimate.
+"""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv
+
+from . import _checks as checks
+from . import _study_coverage as simulated
+from . import _study_data as real
+from ._resources import folder
+from .datasets import list_datasets
+
+__all__ = ["coverage", "load", "recompute", "wins"]
+
+
+@dataclass(frozen=True)
+class _Study:
+    """`row` takes one of `cases`, whose values `keys` name, and returns the other columns."""
+
+    row: Callable[..., dict[str, object]]
+    keys: tuple[str, ...]
+    cases: Sequence[tuple[Any, ...]]
+
+
+@cache
+def _studies() -> dict[str, _Study]:
+    kinds = list_datasets()["kind"]
+    timed = kinds.index[kinds == "times"]
+    daily = [name for name in kinds.index if name.endswith("_daily")]
+    design = ("world", "failures", "found", "batch")
+    right = product(["goel_okumoto"], [30, 100, 1000], [0.5, 0.8, 0.95], range(40))
+    wrong = product(["clumps", "unequal", "slow_start"], [100, 1000], [0.8], range(5))
+    pairs = [(name, model) for name, kind in kinds.items() for model in real.COMPARED[kind]]
+    return {
+        "coverage": _Study(simulated.tally, design, list(right)),
+        "misfit": _Study(simulated.tally, design, list(wrong)),
+        "comparison": _Study(real.comparison, ("dataset", "model"), pairs),
+        "grouping": _Study(
+            real.grouping,
+            ("dataset", "model", "percent"),
+            list(product(daily, real.GROUPED, [50, 60, 70, 80])),
+        ),
+        "waits": _Study(
+            real.waits, ("dataset", "model", "step"), list(product(timed, real.WAITING, range(10)))
+        ),
+        "rising": _Study(
+            real.rising, ("dataset", "percent"), list(product(kinds.index, range(30, 101, 10)))
+        ),
+    }
+
+
+def _study(name: str) -> _Study:
+    if name not in _studies():
+        raise checks.unknown("study", name, _studies())
+    return _studies()[name]
+
+
+def _path(name: str) -> Path:
+    return folder("data") / "studies" / f"{name}.csv"
+
+
+def load(name: str) -> pd.DataFrame:
+    """The stored results of a study, a row a case.
+
+    >>> load("comparison")["dataset"].nunique()
+    40
+    """
+    _study(name)
+    return pd.read_csv(_path(name))
+
+
+def recompute(
+    name: str,
+    rows: Iterable[int] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Compute these `rows` of `load(name)` afresh, or all of them, which can take minutes.
+
+    Nothing is stored. `progress` is called after each row with the number done and the total.
+    """
+    study = _study(name)
+    everything = range(len(study.cases))
+    chosen = [checks.whole_number("row", row) for row in (everything if rows is None else rows)]
+    if max(chosen, default=0) not in everything:
+        raise ValueError(f"There is no row {max(chosen)}: {name} has rows 0 to {everything[-1]}.")
+    results = []
+    for row in chosen:
+        case = study.cases[row]
+        results.append(dict(zip(study.keys, case, strict=True)) | study.row(*case))
+        if progress is not None:
+            progress(len(results), len(chosen))
+    return pd.DataFrame(results, chosen)
+
+
+def coverage(batches: pd.DataFrame) -> pd.DataFrame:
+    """Pool rows of "coverage" or "misfit" into percentages, a row for each design.
+
+    The columns wald, profile and bootstrap give the share of all projects whose interval held the
+    truth. A project with no estimate has no Wald or bootstrap interval, and counts against them.
+    `error` is the Monte Carlo standard error of `profile`.
+    """
+    totals = batches.groupby(["world", "failures", "found"], sort=False).sum()
+    table = 100 * totals[list(simulated.TALLIES)].div(totals["runs"], axis=0)
+    for method in ("wald", "profile", "bootstrap"):
+        offered = 100 if method == "profile" else 100 - table["no_estimate"]
+        table[method] = offered - table[f"{method}_low"] - table[f"{method}_high"]
+    table["error"] = np.sqrt(table["profile"] * (100 - table["profile"]) / totals["runs"])
+    return table.assign(runs=totals["runs"])
+
+
+def wins(margins: ArrayLike, level: float = 0.95) -> pd.Series:
+    """Count independent contests won (margin above 0), lost (below) and tied (0 or NaN).
+
+    `lower` and `upper` are Clopper and Pearson's limits for the chance of winning a contest that
+    is not tied. If they leave out a half, the sign test rejects an even match.
+
+    >>> wins([2.5, 1, 0, -1, 4]).round(2).to_dict()
+    {'won': 3.0, 'lost': 1.0, 'tied': 1.0, 'lower': 0.19, 'upper': 0.99}
+    """
+    tail = (1 - checks.probability("level", level)) / 2
+    values = np.asarray(margins, dtype=float)
+    won, lost = int(np.sum(values > 0)), int(np.sum(values < 0))
+    return pd.Series(
+        {
+            "won": won,
+            "lost": lost,
+            "tied": values.size - won - lost,
+            "lower": betaincinv(won, lost + 1, tail) if won else 0.0,
+            "upper": betaincinv(won + 1, lost, 1 - tail) if lost else 1.0,
+        }
+    )
+
+
+def _main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        "python -m srgm_explore.studies", description="Rerun a study, and store its results."
+    )
+    parser.add_argument("name", choices=list(_studies()))
+    parser.add_argument("--out", type=Path, help="the CSV file to write, in place of the book's")
+    options = parser.parse_args(arguments)
+    path, started = options.out or _path(options.name), time.process_time()
+    if path.is_dir() or not path.parent.is_dir():
+        parser.error(f"cannot write {path}: name a file in a folder that exists")
+
+    def report(done: int, total: int) -> None:
+        if done * 20 // total > (done - 1) * 20 // total:
+            spent = time.process_time() - started
+            print(f"{options.name}: {done} of {total} rows, {spent:.0f} s of CPU", file=sys.stderr)
+
+    table = recompute(options.name, progress=report)
+    table.round(3).to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+    print(f"Wrote {path}")
+
+
+if __name__ == "__main__":
+    _main()
