@@ -65,7 +65,7 @@ def _share_by_centre() -> tuple[Array, Array]:
     return np.r_[1 / b - np.exp(-b) / -np.expm1(-b), 0.5], np.r_[-np.expm1(-b), 0]
 
 
-def estimates(n: Array, centre: Array) -> Array:
+def estimates(n: np.ndarray, centre: Array) -> Array:
     """The estimate of a for each history of n failures whose average time is `centre`.
 
     The likelihood equation is centre = 1 / b - 1 / (exp(b) - 1), whatever n is, so one table

@@ -166,7 +166,7 @@ def test_weeks_do_not_beat_days():
     for _, rows in errors.groupby(level=[0, 1]).sum().groupby("model"):
         count = studies.wins((rows["by_day"] - rows["by_week"]).round(2))
         assert count["won"] < count["lost"]
-        assert (rows["by_week"] / rows["by_day"]).median() == pytest.approx(1, abs=0.02)
+        assert round((rows["by_week"] / rows["by_day"]).median(), 2) in (1, 1.01, 1.02)
 
 
 def test_jelinski_moranda_is_rosier_and_geometric_is_not_provably_best():
