@@ -141,3 +141,9 @@ def test_the_mean_never_falls_even_at_a_limit(model):
         mean = fit.mean(t)
         assert np.all(np.diff(mean) >= -1e-9 * mean[1:])
         assert np.all(fit.intensity(t) >= 0)
+
+
+def test_a_runaway_on_a_long_history_gives_a_status():
+    # This model simulates its intensity, and refuses to do so past 20,000 failures.
+    fit = sx.fit(sx.FailureTimes(np.arange(1, 21_002)), "littlewood_verrall")
+    assert fit.status == "no_estimate"

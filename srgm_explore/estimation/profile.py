@@ -26,7 +26,7 @@ class Profile:
             held = replace(self.search, fixed={**self.search.fixed, self.parameter.name: value})
             u = self.axis.coordinate(value)
             nearest = sorted(self._visited, key=lambda seen: abs(seen - u))[:2]
-            best = held.solve([held.encode(self._visited[seen]) for seen in nearest], restarts=2)
+            best = held.solve((held.encode(self._visited[seen]) for seen in nearest), restarts=2)
             if np.isfinite(best.cost):
                 self._visited[u] = best.params
             self._logliks[value] = -best.cost

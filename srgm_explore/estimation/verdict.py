@@ -256,11 +256,9 @@ def _no_estimate(
     # Parameters can run away independently. The course that takes the total with it leads.
     lead, *others = sorted(courses, key=lambda course: TOTAL not in course.limits)
     limits = {name: end for course in [*others, lead] for name, end in course.limits.items()}
-    rates = search.model.intensity(search.data.end * np.array([0.5, 1]), lead.point, search.data)
-    endless = limits.get(TOTAL) == np.inf or rates[1] >= 0.99 * rates[0] > 0
     sentences = [
         f"{search.criterion.trend} as {_moves(limits)}, so there is no estimate.",
-        reason or search.model.explain_runaway(limits) or (NO_GROWTH if endless else _TOO_LITTLE),
+        reason or search.model.explain_runaway(limits) or _advice(search, lead.point, limits),
     ]
     if lead.unbounded:
         sentences.append("It was still improving where the search ends, and may have no limit.")
@@ -278,6 +276,17 @@ def _no_estimate(
     return Verdict(
         "no_estimate", " ".join(sentences), lead.point, dict.fromkeys(loose, np.nan) | limits
     )
+
+
+def _advice(search: Search, point: Params, limits: Mapping[str, float]) -> str:
+    """Blame a runaway on a lack of growth if the fitted rate does not fall, or else on the data."""
+    if limits.get(TOTAL) == np.inf:
+        return NO_GROWTH
+    model, data = search.model, search.data
+    # Some models simulate their intensity, which on a long history is too slow or is refused.
+    rate = model.intensity if len(data) < 5000 else model.hazard
+    half_way, last = rate(data.end * np.array([0.5, 1]), point, data)
+    return NO_GROWTH if last >= 0.99 * half_way > 0 else _TOO_LITTLE
 
 
 def _moves(limits: Mapping[str, float]) -> str:
