@@ -62,9 +62,8 @@ def _reproduce(args: argparse.Namespace) -> int:
     for paper, rows in table.groupby("paper", sort=False):
         print(f"{paper}\n{'printed':>12} {'recomputed':>12}  {'verdict':<11}item")
         for row in rows.itertuples():
-            print(
-                f"{row.printed:>12.8g} {readable(row.recomputed, 6):>12}  {row.verdict:<11}{row.item}"
-            )
+            ours = readable(row.recomputed, 6)
+            print(f"{row.printed:>12.8g} {ours:>12}  {row.verdict:<11}{row.item}")
         print()
     print(
         ", ".join(f"{count} {verdict}" for verdict, count in table.verdict.value_counts().items())

@@ -45,9 +45,7 @@ def _color(panel: Panel) -> dict[str, Any]:
 
     legend = {
         "orient": "bottom",
-        "columns": {
-            "expr": f"max(1, floor(((containerSize()[0] || 600) - 50) / {36 + 6.2 * longest}))"
-        },
+        "columns": {"expr": f"max(1, floor(width / {32 + 5.9 * longest:.0f}))"},
         "labelLimit": 260,
         "symbolType": each([_SYMBOL.get(kind, "stroke") for kind in kinds]),
         "symbolDash": each([[3, 2] if kind in _DASH else [1, 0] for kind in kinds]),

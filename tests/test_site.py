@@ -37,6 +37,9 @@ SIZES = """() => [...document.querySelectorAll('.srgm-chart')].map(chart => {
   const plot = chart.querySelector('.role-frame .background').getBoundingClientRect();
   return [plot.width, frame.width - chart.clientWidth, inside.length];
 })"""
+# A moment after a resize, the theme lets the keyboard reach whatever has begun to scroll.
+REACHABLE = """[...document.querySelectorAll('article pre, article .text_html')]
+  .every(e => e.scrollWidth <= e.clientWidth || e.tabIndex == 0)"""
 PROSE = """() => {
   const article = document.querySelector('article.bd-article').cloneNode(true);
   article.querySelectorAll('mjx-container, script, style, pre, code').forEach(e => e.remove());
@@ -78,10 +81,11 @@ def assert_charts_are_drawn(page):
         assert shapes > 0, "a chart is empty"
 
 
-def assert_accessible(page):
+def assert_accessible(page, contrast):
     # The shapes of charts and formulas are most of the page. Each has a text form.
     scope = {"include": ["article.bd-article"], "exclude": ["mjx-container", "svg.marks"]}
     options = {"resultTypes": ["violations"], "preload": False}
+    options["rules"] = {"color-contrast": {"enabled": contrast}}
     found = Axe().run(page, scope, options).response["violations"]
     grave = [v for v in found if v["impact"] in ("serious", "critical")]
     assert [(v["id"], v["nodes"][0]["html"][:200], v["nodes"][0]["any"]) for v in grave] == []
@@ -106,62 +110,74 @@ def assert_shows_library_values(figure, explorer, positions):
     assert shown == [text for pair in readout for text in pair]
 
 
+def assert_text_is_typeset(page, chapter):
+    assert not re.findall(r"\\[A-Za-z(\[]+|\$|\*\*", page.evaluate(PROSE)), "raw markup"
+    faulty = "mjx-merror, [data-mml-node=merror], mjx-container [fill=red]"
+    assert page.locator(faulty).count() == 0
+    solutions = sum(cell.source == SOLUTION for cell in nbformat.read(chapter, 4).cells)
+    assert page.locator("details.srgm-solution").count() == solutions
+
+
+def assert_plain_charts_zoom(page):
+    assert page.locator(".srgm-figure:not(:has(input, select))").count() == 0, "a figure is still"
+    for zoom in page.locator(".srgm-figure:has(.vega-bind)").all():
+        before = zoom.evaluate(SHAPES)
+        zoom.locator("input").fill("50")
+        changed = f"([figure, old]) => ({SHAPES})(figure) != old"
+        page.wait_for_function(changed, arg=[zoom.element_handle(), before])
+        zoom.locator("input").fill("100")
+
+
+def assert_sliders_follow_the_library(figure, explorer):
+    assert figure.get_attribute("aria-label") == explorer.alt
+    assert_shows_library_values(figure, explorer, explorer._start)
+    first = figure.evaluate(SHAPES)
+    for i, slider in enumerate(explorer.sliders.values()):
+        last = len(slider.values) - 1
+        key, end = ("Home", 0) if slider.start > last / 2 else ("End", last)
+        figure.locator(".srgm-control :is(input, select)").nth(i).press(key)
+        positions = [*explorer._start[:i], end, *explorer._start[i + 1 :]]
+        assert_shows_library_values(figure, explorer, positions)
+        assert figure.evaluate(SHAPES) != first, f"{slider.label} moves nothing"
+        figure.locator(".srgm-controls button").press("Enter")
+        assert_shows_library_values(figure, explorer, explorer._start)
+
+
 @every_chapter
-def test_page_is_whole(site, browser, chapter):
+def test_page(site, browser, chapter, monkeypatch):
+    """One visit checks everything, because loading a page is a large part of the cost."""
     with offline_page(browser) as page:
         open_page(page, f"{site}/{chapter.stem}.html")
         assert len(page.request.get(page.url).body()) < 700_000, "the page is too heavy"
-        assert not re.findall(r"\\[A-Za-z(\[]+|\$|\*\*", page.evaluate(PROSE)), "raw markup"
-        assert (
-            page.locator("mjx-merror, [data-mml-node=merror], mjx-container [fill=red]").count()
-            == 0
-        )
-        solutions = sum(cell.source == SOLUTION for cell in nbformat.read(chapter, 4).cells)
-        assert page.locator("details.srgm-solution").count() == solutions
+        assert_text_is_typeset(page, chapter)
         assert_charts_are_drawn(page)
-        for zoom in page.locator(".srgm-figure:has(.vega-bind)").all():
-            before = zoom.evaluate(SHAPES)
-            zoom.locator("input").fill("50")
-            page.wait_for_function(
-                f"([f, old]) => ({SHAPES})(f) != old", arg=[zoom.element_handle(), before]
-            )
-        assert_accessible(page)
-        assert page.locator(".srgm-figure:not(:has(input))").count() == 0, "a figure cannot move"
-        assert page.problems == []
-
-
-@every_chapter
-def test_page_suits_a_phone_in_the_dark(site, browser, chapter):
-    with offline_page(browser, PHONE, color_scheme="dark") as page:
-        open_page(page, f"{site}/{chapter.stem}.html")
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-        assert_charts_are_drawn(page)
-        assert_accessible(page)
-        assert page.problems == []
-
-
-@every_chapter
-def test_sliders_move_charts_to_the_library_values(site, browser, chapter, monkeypatch):
-    with offline_page(browser) as page:
-        # Typesetting is most of a page's loading time, and the tests above cover it.
-        page.route("**/tex-svg-full.js", lambda route: route.fulfill(body=""))
-        open_page(page, f"{site}/{chapter.stem}.html")
+        assert_plain_charts_zoom(page)
         figures = page.locator(".srgm-figure:has(.srgm-controls)").all()
-        for figure, explorer in zip(figures, explorers_of(chapter, monkeypatch), strict=True):
-            assert figure.get_attribute("aria-label") == explorer.alt
-            assert_shows_library_values(figure, explorer, explorer._start)
-            first = figure.evaluate(SHAPES)
-            for i, slider in enumerate(explorer.sliders.values()):
-                control = figure.locator(".srgm-control :is(input, select)").nth(i)
-                last = len(slider.values) - 1
-                key, end = ("Home", 0) if slider.start > last / 2 else ("End", last)
-                control.press(key)
-                positions = [*explorer._start[:i], end, *explorer._start[i + 1 :]]
-                assert_shows_library_values(figure, explorer, positions)
-                assert figure.evaluate(SHAPES) != first, f"{slider.label} moves nothing"
-                figure.get_by_role("button", name=explorer.reset).press("Enter")
-                assert_shows_library_values(figure, explorer, explorer._start)
+        has_explorer = "[Explorer" in chapter.read_text(encoding="utf-8")
+        explorers = explorers_of(chapter, monkeypatch) if has_explorer else []
+        for figure, explorer in zip(figures, explorers, strict=True):
+            assert_sliders_follow_the_library(figure, explorer)
+
+        page.set_viewport_size(PHONE)
+        page.wait_for_function(f"({SIZES})().every(([, overhang]) => overhang <= 1)")
+        page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
+        page.wait_for_function(REACHABLE)
+        assert_charts_are_drawn(page)
+        assert_accessible(page, contrast=False)
         assert page.problems == []
+
+
+# Colours come from style sheets that all pages share, and checking them is slow. Between them,
+# these pages have every kind of content.
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize(
+    "chapter", [p for p in chapter_paths() if p.name[:2] in ("00", "95")], ids=lambda p: p.stem
+)
+def test_colours_are_legible(site, browser, chapter, scheme):
+    with offline_page(browser, color_scheme=scheme) as page:
+        open_page(page, f"{site}/{chapter.stem}.html")
+        assert page.evaluate("document.documentElement.dataset.theme") == scheme
+        assert_accessible(page, contrast=True)
 
 
 def test_front_door_and_search_work_under_a_sub_path(site, browser):

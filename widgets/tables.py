@@ -45,9 +45,9 @@ class FilterTable:
                 for column in self.by
             ]
             bundle["text/html"] = (
-                f'<div class="srgm-table tex2jax_ignore mathjax_ignore">{_output.json_script(menus)}'
-                f'<div class="srgm-rows" tabindex="0" role="region" aria-label="{escape(self.caption)}">'
-                f"{self._html(self.frame)}</div></div>"
+                f'<div class="srgm-table tex2jax_ignore mathjax_ignore">'
+                f'{_output.json_script(menus)}<div class="srgm-rows" tabindex="0" role="region" '
+                f'aria-label="{escape(self.caption)}">{self._html(self.frame)}</div></div>'
             )
         elif _output.mode() == "live":
             bundle = self._widget()._repr_mimebundle_()
