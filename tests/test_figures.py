@@ -74,6 +74,17 @@ def test_live_explorer_follows_its_slider_resets_and_shows_errors():
     assert canvas.frame["readout"] == [("k", "3")]
 
 
+def test_views_worked_out_ahead_are_not_computed_again():
+    calls = []
+    explorer = w.Explorer(
+        lambda k: calls.append(k) or slope(k), {"k": w.Slider("k", [1, 2])}, "A line.", ahead=True
+    )
+    control, _, canvas = explorer.widget().children
+    calls.clear()
+    control.value = 1
+    assert (calls, canvas.frame["readout"]) == ([], [("k", "2")])
+
+
 @pytest.mark.parametrize(
     ("view", "count", "message"),
     [

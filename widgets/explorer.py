@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -73,13 +74,15 @@ class Explorer:
     `view` takes a keyword for each slider and returns a `View`. Axes, marks and legends are those
     of the starting view, so every view must have the same marks in the same order; a mark may be
     empty. In a notebook, `view` runs at each move. For the book, it runs once for every
-    combination of positions. `alt` describes the figure to those who cannot see it.
+    combination of positions. `alt` describes the figure to those who cannot see it. If `view` is
+    slow and the positions are few, `ahead` makes a notebook work them all out when the cell runs.
     """
 
     view: Callable[..., View]
     sliders: Mapping[str, Slider]
     alt: str
     reset: str = "Reset"
+    ahead: bool = False
 
     def __post_init__(self) -> None:
         if not self.sliders:
@@ -88,6 +91,9 @@ class Explorer:
     @property
     def _start(self) -> tuple[int, ...]:
         return tuple(slider.start for slider in self.sliders.values())
+
+    def _positions(self) -> Iterator[tuple[int, ...]]:
+        return itertools.product(*(range(len(slider.values)) for slider in self.sliders.values()))
 
     def _compute(self, positions: Sequence[int]) -> tuple[list[Panel], list[tuple[str, str]]]:
         chosen = zip(self.sliders.items(), positions, strict=True)

@@ -41,9 +41,12 @@ def build(explorer: Explorer) -> Any:
     controls = [_control(slider) for slider in explorer.sliders.values()]
     canvas = _Canvas(specs=explorer._specs(), alt=explorer.alt)
 
+    ready = {at: explorer._frame(at) for at in explorer._positions()} if explorer.ahead else {}
+
     def redraw(_: object = None) -> None:
         try:
-            panels, readout = explorer._frame([control.value for control in controls])
+            at = tuple(control.value for control in controls)
+            panels, readout = ready.get(at) or explorer._frame(at)
             marks = [[columns(mark) for mark in panel.marks] for panel in panels]
         except Exception as error:
             # An error in a callback goes only to the log, and the old chart would pass for new.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
@@ -44,7 +43,7 @@ def pack(explorer: Explorer) -> dict[str, Any]:
         return pool.setdefault(item, len(pool))
 
     frames = []
-    for positions in itertools.product(*(range(len(slider.values)) for slider in sliders)):
+    for positions in explorer._positions():
         panels, readout = explorer._frame(positions)
         marks = [[keep(tuple(map(keep, columns(mark)))) for mark in p.marks] for p in panels]
         frames.append([marks, [keep(text) for pair in readout for text in pair]])
