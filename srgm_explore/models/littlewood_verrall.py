@@ -71,6 +71,7 @@ class LittlewoodVerrall(HazardModel):
     chapter = "31_littlewood_verrall"
     assumptions = "Each fix draws a new failure rate, which tends to be lower but may be higher."
     finite = False
+    smooth = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.growth, str) or self.growth not in _POWERS:
