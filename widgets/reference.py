@@ -2,6 +2,8 @@
 
 import dataclasses
 import inspect
+import re
+import textwrap
 from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
@@ -27,11 +29,25 @@ def _members(cls: type) -> Iterator[tuple[str, Any]]:
                     yield name, getattr(cls, name)
 
 
+def _docstring(item: Any, indent: str) -> str:
+    """The docstring, with its prose refilled to suit the page and its examples left alone."""
+    parts = []
+    for paragraph in (inspect.getdoc(item) or "").split("\n\n"):
+        if paragraph.startswith(">>>"):
+            parts.append(textwrap.indent(paragraph, indent))
+        else:
+            items = re.split(r"\n(?=- )", paragraph)
+            parts.append("\n".join(_fill(" ".join(i.split()), indent, indent) for i in items))
+    return "\n\n".join(parts) + "\n"
+
+
+def _fill(text: str, first: str, later: str) -> str:
+    return textwrap.fill(text, 80, initial_indent=first, subsequent_indent=later)
+
+
 def _entry(name: str, item: Any, call: bool) -> str:
-    text = inspect.getdoc(item) or ""
-    return f"{name}{_signature(item) if call else ''}\n" + "".join(
-        f"    {line}".rstrip() + "\n" for line in text.splitlines()
-    )
+    heading = _fill(f"{name}{_signature(item) if call else ''}", "", " " * 8)
+    return f"{heading}\n{_docstring(item, ' ' * 4)}"
 
 
 def _describe(name: str, item: Any) -> str:
@@ -51,6 +67,6 @@ def reference(module: ModuleType) -> Any:
     """Show every public name of one of the library's modules, with its docstring."""
     from IPython.display import Markdown
 
-    blocks = [(inspect.getdoc(module) or "") + "\n"]
+    blocks = [_docstring(module, "")]
     blocks += [_describe(name, getattr(module, name)) for name in module.__all__]
     return Markdown("\n\n".join(f"```text\n{block}```" for block in blocks))

@@ -30,7 +30,9 @@ class FilterTable:
 
     def _html(self, frame: pd.DataFrame) -> str:
         def text(cell: Any) -> str:
-            return "; ".join(cell) if isinstance(cell, list | tuple) else readable(cell, 6)
+            if isinstance(cell, list | tuple):
+                return "; ".join(cell).replace("?;", "?")
+            return readable(cell, 6)
 
         return str(frame.map(text).to_html(index=False, border=0, escape=True))
 
