@@ -43,9 +43,12 @@ def _color(panel: Panel) -> dict[str, Any]:
     def each(values: list[Any]) -> dict[str, str]:
         return {"expr": f"{json.dumps(values)}[datum.index]"}
 
+    # Vega narrows `width` to fit the axis after it has set the height, so a legend that wrapped by
+    # `width` could gain a row that is cut off. The container, less an axis, does not change.
+    room = "(containerSize()[0] || width + 60) - 60"
     legend = {
         "orient": "bottom",
-        "columns": {"expr": f"max(1, floor(width / {32 + 5.9 * longest:.0f}))"},
+        "columns": {"expr": f"max(1, floor(({room}) / {32 + 5.9 * longest:.0f}))"},
         "labelLimit": 260,
         "symbolType": each([_SYMBOL.get(kind, "stroke") for kind in kinds]),
         "symbolDash": each([[3, 2] if kind in _DASH else [1, 0] for kind in kinds]),

@@ -37,6 +37,10 @@ SIZES = """() => [...document.querySelectorAll('.srgm-chart')].map(chart => {
   const plot = chart.querySelector('.role-frame .background').getBoundingClientRect();
   return [plot.width, frame.width - chart.clientWidth, inside.length];
 })"""
+CUT_OFF = """[...document.querySelectorAll('.srgm-chart .role-legend-label')].filter(label => {
+  const [box, frame] = [label, label.closest('svg')].map(e => e.getBoundingClientRect());
+  return box.bottom > frame.bottom + 1 || box.right > frame.right + 1;
+}).map(label => label.textContent)"""
 # A moment after a resize, the theme lets the keyboard reach whatever has begun to scroll.
 REACHABLE = """[...document.querySelectorAll('article pre, article .text_html')]
   .every(e => e.scrollWidth <= e.clientWidth || e.tabIndex == 0)"""
@@ -79,6 +83,7 @@ def assert_charts_are_drawn(page):
         assert width > 180, "a chart is squeezed"
         assert overhang <= 1, "a chart is wider than its place"
         assert shapes > 0, "a chart is empty"
+    assert page.evaluate(CUT_OFF) == [], "a legend is cut off"
 
 
 def assert_accessible(page, contrast):
