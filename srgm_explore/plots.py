@@ -72,9 +72,17 @@ def _position(field: str, title: str, limits: Any, log: bool) -> dict[str, Any]:
     return {"field": field, "type": "quantitative", "title": title, "scale": scale, "axis": axis}
 
 
+def _counts_along_x(panel: Panel) -> bool:
+    """Whether x numbers a few things, such as phases, so that no tick belongs between two."""
+    x = np.unique(np.concatenate([[], *(m.x for m in panel.marks if m.kind != "hline")]))
+    return len(x) >= 3 and bool(np.all(np.diff(x) == 1)) and x[0] % 1 == 0
+
+
 def _layer(panel: Panel, index: int, mark: Mark, x_range: Any) -> dict[str, Any]:
     x = _position("x", panel.x_title, x_range, panel.log_x)
     y = _position("y", panel.y_title, panel.y_range, panel.log_y)
+    if _counts_along_x(panel):
+        x["axis"]["tickMinStep"] = 1
     tips = {"x": panel.x_title, "y": panel.y_title}
     encoding: dict[str, Any] = {"x": x, "y": y, "color": _color(panel)}
     transform: list[dict[str, str]] = [{"filter": f"datum.mark == {index}"}]

@@ -109,3 +109,13 @@ def test_ready_made_explorers_start_at_the_fit_and_reach_their_ends(model):
         assert float(view.readout["Against the fit"]) < 0
     cutoff = w.explore_cutoff(fit.data, model)
     assert cutoff.view(used=cutoff.sliders["used"].values[-1]).readout["Failures seen"] == 38
+
+
+def test_an_axis_that_numbers_things_has_no_ticks_between_them():
+    def axis(x):
+        chart = w.Panel("Phase", "Faults", [w.line("Left", x, 1)]).chart("Faults by phase.")
+        return chart.to_dict()["layer"][0]["encoding"]["x"]["axis"]
+
+    assert axis([1, 2, 3])["tickMinStep"] == 1
+    assert "tickMinStep" not in axis([0, 1])
+    assert "tickMinStep" not in axis([0.5, 1.5, 2.5])
