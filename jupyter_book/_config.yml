@@ -19,6 +19,7 @@ sphinx:
   recursive_update: true
   local_extensions:
     offline: .
+    punctuation: .
   config:
     language: en
     mathjax_path: tex-svg-full.js

@@ -44,6 +44,9 @@ CUT_OFF = """[...document.querySelectorAll('.srgm-chart .role-legend-label')].fi
 # A moment after a resize, the theme lets the keyboard reach whatever has begun to scroll.
 REACHABLE = """[...document.querySelectorAll('article pre, article .text_html')]
   .every(e => e.scrollWidth <= e.clientWidth || e.tabIndex == 0)"""
+LOOSE_STOPS = """[...document.querySelectorAll('article span.math')]
+  .filter(f => /^[.,]/.test(f.nextSibling?.data) && getComputedStyle(f).whiteSpace != 'nowrap')
+  .map(f => f.nextSibling.data)"""
 PROSE = """() => {
   const article = document.querySelector('article.bd-article').cloneNode(true);
   article.querySelectorAll('mjx-container, script, style, pre, code').forEach(e => e.remove());
@@ -117,6 +120,7 @@ def assert_shows_library_values(figure, explorer, positions):
 
 def assert_text_is_typeset(page, chapter):
     assert not re.findall(r"\\[A-Za-z(\[]+|\$|\*\*", page.evaluate(PROSE)), "raw markup"
+    assert page.evaluate(LOOSE_STOPS) == [], "a line may break between a formula and its stop"
     faulty = "mjx-merror, [data-mml-node=merror], mjx-container [fill=red]"
     assert page.locator(faulty).count() == 0
     solutions = sum(cell.source == SOLUTION for cell in nbformat.read(chapter, 4).cells)
