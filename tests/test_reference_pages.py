@@ -4,8 +4,10 @@ import operator
 import re
 
 import nbformat
+from markdown_it import MarkdownIt
 
 import srgm_explore as sx
+from srgm_explore.widgets.reference import reference
 
 from .conftest import ROOT
 
@@ -19,6 +21,17 @@ def test_api_page_covers_every_public_module():
         r"^reference\(sx\.(\w+)\)", "\n".join(c.source for c in cells("96_api")), re.M
     )
     assert sorted(listed) == sorted(sx._MODULES)
+
+
+def test_api_entries_are_prose_in_which_formulas_are_not_taken_for_markup():
+    modules = [sx, *(getattr(sx, name) for name in sx._MODULES)]
+    html = "".join(MarkdownIt().render(reference(module).data) for module in modules)
+    assert not re.findall(r"<(?:strong|a|h\d)\b", html)
+    assert all(word.isalpha() for word in re.findall(r"<em>(.*?)</em>", html))
+    assert html.count("<div") == html.count("</div>")
+    assert "<b>reliability</b>(x)</code>" in html
+    assert "accept if F &lt;= B n - h2, reject if F &gt;= B n + h1, and otherwise" in html
+    assert '<code class="language-python">&gt;&gt;&gt; load_dataset(' in html
 
 
 def test_chooser_names_resolve_and_its_equivalences_hold():
