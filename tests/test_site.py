@@ -215,3 +215,22 @@ def test_menus_filter_a_table(site, browser, chapter):
             assert 0 < len(shown) < len(rows)
             assert all(choice in row for row in shown)
             menu.select_option(index=0)
+
+
+@pytest.mark.parametrize(
+    "chapter", [p for p in chapter_paths() if p.name[:2] in ("93", "95")], ids=lambda p: p.stem
+)
+def test_a_table_of_words_is_stacked_on_a_phone(site, browser, chapter):
+    with offline_page(browser, PHONE) as page:
+        open_page(page, f"{site}/{chapter.stem}.html")
+        table = page.get_by_role("table").first
+        cells = table.locator("tbody tr").first.get_by_role("cell").all()
+        boxes = [cell.bounding_box() for cell in cells]
+        assert len({box["x"] for box in boxes}) == 1
+        assert all(box["x"] + box["width"] <= PHONE["width"] for box in boxes)
+        headings = table.get_by_role("columnheader").all_text_contents()
+        for cell, heading in zip(cells, headings, strict=True):
+            assert heading in cell.evaluate("cell => getComputedStyle(cell, '::before').content")
+        for menu in page.locator(".srgm-table select").all()[:1]:
+            menu.select_option(index=2)
+            assert table.locator("tbody tr:visible").count() < table.locator("tbody tr").count()

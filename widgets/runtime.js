@@ -1,6 +1,10 @@
 // Draws figures, in the book and in JupyterLab. Every number arrives from Python: there is no
 // model here. A mark arrives as three strings of blank-separated numbers, for x, y and z.
 (() => {
+  // In JupyterLab each figure brings its own copy of Vega, and every copy numbers its clipping paths
+  // from 1. A chart would be cut to the size of another, so all are drawn by the first copy.
+  const embed = window.srgmExplore?.embed ?? window.vegaEmbed;
+
   function add(parent, tag, properties = {}) {
     return parent.appendChild(Object.assign(document.createElement(tag), properties));
   }
@@ -27,7 +31,7 @@
       specs.map(async (spec, i) => {
         const datasets = first ? { table: rows(spec, first.marks[i]) } : spec.datasets;
         const options = { actions: false, renderer: "svg", config: { background: null } };
-        const { view } = await window.vegaEmbed(holders[i], { ...spec, datasets }, options);
+        const { view } = await embed(holders[i], { ...spec, datasets }, options);
         // Vega follows only the window, but side bars and fold-outs change the width too.
         new ResizeObserver(() => {
           const width = holders[i].clientWidth;
@@ -131,9 +135,33 @@
     filter();
   }
 
-  window.srgmExplore = { renderLive };
+  // Readies a table for a narrow page, where book.css stacks a table of words into labelled cards,
+  // and keeps a table of numbers in columns.
+  function adaptTable(table) {
+    const labels = [...(table.tHead?.rows[0]?.cells ?? [])].map((cell) => cell.textContent.trim());
+    const rows = [...table.querySelectorAll("tbody tr")];
+    const cells = rows.flatMap((row) => [...row.cells]);
+    const length = (cell) => cell.textContent.trim().length;
+    const wordy = cells.reduce((sum, cell) => sum + length(cell), 0) > 60 * rows.length;
+    const prose = labels.length > 2 && wordy && !table.matches(".dataframe, :has(.math)");
+    if (!prose && !table.closest(".srgm-table")) {
+      cells.forEach((cell) => cell.classList.toggle("srgm-wordy", length(cell) > 16));
+      return;
+    }
+    table.parentElement.classList.add("srgm-cards");
+    // Some browsers stop treating a table as one when its cells are set as blocks.
+    table.role = "table";
+    const roles = { "thead, tbody": "rowgroup", tr: "row", th: "columnheader", td: "cell" };
+    for (const [selector, role] of Object.entries(roles)) {
+      table.querySelectorAll(selector).forEach((part) => (part.role = role));
+    }
+    cells.forEach((cell) => (cell.dataset.label = labels[cell.cellIndex]));
+  }
+
+  window.srgmExplore = { embed, renderLive };
   document.addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll(".srgm-figure").forEach(renderStatic);
     document.querySelectorAll(".srgm-table").forEach(renderTable);
+    document.querySelectorAll(".bd-article table").forEach(adaptTable);
   });
 })();

@@ -11,6 +11,12 @@ from srgm_explore import _output
 from srgm_explore._format import readable
 
 _ALL = "(all)"
+# JupyterLab sets every cell to the right, which suits numbers and not sentences.
+_LIVE_STYLE = """<style>
+.srgm-live-rows { max-height: 36em; overflow: auto; line-height: 1.3; }
+.srgm-live-rows table.dataframe :is(th, td) { text-align: left; vertical-align: top; }
+.srgm-live-rows thead { position: sticky; top: 0; background: var(--jp-layout-color0); }
+</style>"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +42,11 @@ class FilterTable:
 
         return str(frame.map(text).to_html(index=False, border=0, escape=True))
 
+    def _region(self, kind: str, frame: pd.DataFrame) -> str:
+        """The table, in a box that the keyboard can scroll."""
+        label = f'aria-label="{escape(self.caption)}"'
+        return f'<div class="{kind}" tabindex="0" role="region" {label}>{self._html(frame)}</div>'
+
     def __repr__(self) -> str:
         return f"[Table of {len(self.frame)} rows: {self.caption} Run this cell to filter it.]"
 
@@ -47,9 +58,8 @@ class FilterTable:
                 for column in self.by
             ]
             bundle["text/html"] = (
-                f'<div class="srgm-table tex2jax_ignore mathjax_ignore">'
-                f'{_output.json_script(menus)}<div class="srgm-rows" tabindex="0" role="region" '
-                f'aria-label="{escape(self.caption)}">{self._html(self.frame)}</div></div>'
+                '<div class="srgm-table tex2jax_ignore mathjax_ignore">'
+                f"{_output.json_script(menus)}{self._region('srgm-rows', self.frame)}</div>"
             )
         elif _output.mode() == "live":
             bundle = self._widget()._repr_mimebundle_()
@@ -58,10 +68,13 @@ class FilterTable:
     def _widget(self) -> Any:
         import ipywidgets
 
-        style = {"description_width": "initial"}
+        style = {"description_width": f"{max(map(len, self.by), default=0) + 2}ch"}
         menus = {
             column: ipywidgets.Dropdown(
-                options=self._choices(column), description=column, style=style
+                options=self._choices(column),
+                description=column,
+                style=style,
+                layout={"width": "min(100%, 30em)"},
             )
             for column in self.by
         }
@@ -73,7 +86,10 @@ class FilterTable:
                 kept &= pd.Series(
                     [menu.value in (_ALL, *tags) for tags in self._tags(column)], kept.index
                 )
-            rows.value = self._html(self.frame[kept])
+            rows.value = (
+                f'{_LIVE_STYLE}<div role="status">{kept.sum()} of {len(kept)} rows</div>'
+                + self._region("srgm-live-rows", self.frame[kept])
+            )
 
         for menu in menus.values():
             menu.observe(redraw, "value")
