@@ -14,6 +14,15 @@ from .test_site import PLOTTED
 pytestmark = pytest.mark.browser
 
 
+# Two charts that share the name of a clipping path are both cut to the size of the first.
+CLIPS = "[...document.querySelectorAll('svg.marks clipPath')].map(path => path.id)"
+
+
+def assert_charts_keep_their_own_clips(page):
+    names = page.evaluate(CLIPS)
+    assert 0 < len(names) == len(set(names))
+
+
 def test_slider_drives_the_library_in_jupyterlab(browser, tmp_path):
     ntds = sx.load_dataset("ntds").head(26)
     best = sx.fit(ntds, "jelinski_moranda")
@@ -33,6 +42,8 @@ def test_slider_drives_the_library_in_jupyterlab(browser, tmp_path):
 
         explorer.get_by_role("button", name="Back to the fitted values").click()
         expect(loglik).to_have_text(f"{best.loglik:.2f}", timeout=30_000)
+
+        assert_charts_keep_their_own_clips(page)
 
         # An ordinary chart is drawn by JupyterLab itself, and a solution stays folded.
         chart = page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first
@@ -54,3 +65,4 @@ def test_uploading_a_file_gives_a_ranking(browser, tmp_path):
         chooser.value.set_files(tmp_path / "bugs.csv")
         expect(bench.locator("tbody th").first).to_have_text(best, timeout=120_000)
         expect(bench.locator("svg.marks")).to_be_visible()
+        assert_charts_keep_their_own_clips(page)

@@ -8,14 +8,32 @@ from collections.abc import Callable
 from html import escape
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
+
+import numpy as np
 
 import srgm_explore as sx
 from srgm_explore import _output
 from srgm_explore.failures import FailureData
-from srgm_explore.figures import Panel, observed, vline
+from srgm_explore.figures import Panel, line, observed, time_axis, vline
 from srgm_explore.reporting import page, wording
+from srgm_explore.reporting.findings import Findings
 
 _STATIC = "The workbench needs a running notebook: open this chapter with srgm-explore lab."
+# The report's chart and table are made for a white page. Here they follow JupyterLab's theme.
+_STYLE = """<style>
+.srgm-workbench h4 { margin: 1em 0 0.3em; font-size: 1.15em; }
+.srgm-workbench :is(p, ul) { margin: 0.4em 0; }
+.srgm-workbench svg.marks { max-width: 100%; height: auto; overflow: visible; }
+.srgm-workbench svg.marks > rect { fill: none; }
+.srgm-workbench svg.marks text { fill: currentColor; }
+.srgm-workbench .role-axis-grid line { stroke: currentColor; stroke-opacity: 0.12; }
+.srgm-workbench [role=img] { padding-bottom: 1em; }
+.srgm-workbench table { border-collapse: collapse; }
+.srgm-workbench :is(th, td) { padding: 0.15em 0.7em; text-align: right; }
+.srgm-workbench tbody th { font-weight: normal; text-align: left; }
+.srgm-workbench tbody tr:nth-child(odd) { background: var(--jp-rendermime-table-row-background); }
+</style>"""
 
 
 class Workbench:
@@ -50,12 +68,14 @@ class _Form:
             continuous_update=False,
             **wide,
         )
-        self.cut = ui.IntSlider(1, 1, 1, description="Rows used", continuous_update=False, **wide)
+        self.cut = ui.IntSlider(
+            1, 1, 1, description="Periods used", continuous_update=False, disabled=True, **wide
+        )
         self.target = ui.FloatText(0, description="Target rate (0 for none)", **wide)
         self.save = ui.Button(description="Save a report", disabled=True)
-        self.status, self.results, self.release = ui.HTML(), ui.HTML(), ui.HTML()
+        self.status, self.answer, self.release, self.results = (ui.HTML() for _ in range(4))
         controls = [self.upload, self.options, self.cut, self.target, self.save]
-        self.box = ui.VBox([*controls, self.status, self.release, self.results])
+        self.box = ui.VBox([*controls, self.status, self.answer, self.release, self.results])
         self.box.add_class("srgm-workbench")
         self.loading = False
         for control, action in [
@@ -80,7 +100,7 @@ class _Form:
         except Exception as error:
             # An error in a callback goes only to the log, and old results would pass for new.
             self.bench.report, self.save.disabled = None, True
-            self.results.value = self.release.value = ""
+            self.answer.value = self.release.value = self.results.value = ""
             self.say(f"{type(error).__name__}: {error}")
 
     def read(self) -> None:
@@ -98,7 +118,9 @@ class _Form:
         assert self.bench.data is not None
         self.loading = True
         self.cut.max = self.cut.value = len(self.bench.data)
-        self.loading = False
+        timed = isinstance(self.bench.data, sx.FailureTimes)
+        self.cut.description = "Failures used" if timed else "Periods used"
+        self.loading = self.cut.disabled = False
         self.analyse()
 
     def analyse(self) -> None:
@@ -108,22 +130,23 @@ class _Form:
         used = data if self.cut.value == len(data) else data.head(self.cut.value)
         report = sx.report(used, intensity=self.target.value or None, progress=self.say)
         found = report._found
-        shown = page.panel(found)
-        marks = [observed(data), *shown.marks[1:], vline("Cut-off", used.end, "data")]
-        self.results.value = _inert(
-            page.paragraphs([wording.headline(found), wording.faults_left(found)])
-            + page.chart(Panel(shown.x_title, shown.y_title, marks))
-            + page.table(page.ranking(found))
-            + page.bullets([*page.trends(found), *report.caveats, *data.notes])
+        answer = page.paragraphs([wording.headline(found), wording.faults_left(found)])
+        self.answer.value = _STYLE + _sections({"The answer": answer + _chart(data, found)})
+        self.results.value = _sections(
+            {
+                "How the file was read": page.bullets(data.notes) if data.notes else "",
+                "Trend tests and caveats": page.bullets([*page.trends(found), *report.caveats]),
+                "Models, best fit first": page.table(page.ranking(found)),
+            }
         )
         self.release.value = ""
         if self.target.value and found.growth:
             times = zip(found.rivals, found.rival_times("intensity"), strict=True)
             lines = [f"{fit.title}: {wording.wait(time, found)}" for fit, time in times]
-            heading = page.paragraphs(["The target is met, by each model that fits well:"])
-            self.release.value = _inert(heading + page.bullets(lines))
+            heading = "When the target will be met, by each model that fits well"
+            self.release.value = _sections({heading: page.bullets(lines)})
         self.bench.report, self.save.disabled = report, False
-        self.say(f"Ranked {len(report.ranking)} models on {used.n_failures:,} failures.")
+        self.say(f"Ranked {report.ranking['rank'].count()} models on {used.n_failures:,} failures.")
 
     def write(self) -> None:
         assert self.bench.report is not None
@@ -131,6 +154,21 @@ class _Form:
         path = next(path for path in paths if not path.exists())
         self.bench.report.save(path)
         self.say(f"Saved {path}")
+
+
+def _chart(data: FailureData, found: Findings) -> str:
+    """All the data, with the curves that lead on the part before the cut-off."""
+    t = max(data.end, 1.5 * found.data.end) * np.linspace(0, 1, 76)
+    curves = [line(fit.title, t, fit.mean(t)) for fit in found.candidates[:3]]
+    marks = [observed(data), *curves, vline("Cut-off", found.data.end, "data")]
+    chart = page.chart(Panel(time_axis(data), "Failures so far", marks, (0, 1.02 * t[-1])))
+    # The notebook's other charts number their clipping paths in the same way.
+    prefix = f"clip-{uuid4().hex}-"
+    return chart.replace('id="clip', f'id="{prefix}').replace("url(#clip", f"url(#{prefix}")
+
+
+def _sections(bodies: dict[str, str]) -> str:
+    return _inert("".join(f"<h4>{title}</h4>{body}" for title, body in bodies.items() if body))
 
 
 def _inert(html: str) -> str:
