@@ -87,6 +87,12 @@ def test_a_start_with_no_failures_has_a_board(monkeypatch):
     assert ShipIt().view().readout["Goel-Okumoto"] == "no estimate"
 
 
+@pytest.mark.parametrize("project", range(1, 5))
+def test_an_early_release_is_on_the_chart(project):
+    played = ShipIt(project)
+    assert played.ship().cost < played.view().panels[1].y_range[1]
+
+
 def test_illegal_moves_are_refused():
     played = at(38)
     for weeks, message in [(3, "at most 2 more"), (-1, "weeks is -1"), (0.5, "whole number")]:
@@ -107,6 +113,7 @@ def test_buttons_follow_the_rules():
     four.click()
     assert "deadline is week 40" in status.value
     one.click()
+    assert "2 weeks to its deadline" in status.value
     ship.click()
     assert played.outcome.week == 38
     assert [button.disabled for button in row.children] == [True, True, True, False]

@@ -154,11 +154,12 @@ class ShipIt:
             marker("Your release", *yours, 3),
             marker("Best policy", *best, 4),
         ]
-        # The ranges are the same for every project, or they would give its size away.
+        # The ranges are the same for every project, or they would give its size away. They hold
+        # the cost of shipping a large project at once.
         span = (0, DEADLINE + 1)
         panels = [
             Panel("Time (weeks)", "Failures in the week", rates, span, (0, 50)),
-            Panel("Release at (weeks)", "Cost (made-up units)", costs, span, (0, 1500)),
+            Panel("Release at (weeks)", "Cost (made-up units)", costs, span, (0, 3000)),
         ]
         return View(panels, readout | (self._verdict(self.outcome) if self.outcome else advice))
 
@@ -248,5 +249,8 @@ class _Board:
         one.disabled = shipped or game.week + 1 > DEADLINE
         four.disabled = shipped or game.week + 4 > DEADLINE
         ship.disabled, another.disabled = shipped, not shipped
-        state = "has shipped" if shipped else f"has {DEADLINE - game.week} weeks to its deadline"
-        self.status.value = f'<p role="status">Simulated project {game.project} {state}. {note}</p>'
+        left = DEADLINE - game.week
+        waiting = {0: "is at its deadline, and must ship", 1: "has 1 week to its deadline"}
+        state = "has shipped" if shipped else waiting.get(left, f"has {left} weeks to its deadline")
+        text = f"Simulated project {game.project} {state}. {note}"
+        self.status.value = f'<div role="status">{text}</div>'
