@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..models.parameters import Parameter, Params
-from .search import Search
+from .search import Search, Solution
+from .shortcut import is_faithful, short_forms, useful
 
 
 class Profile:
@@ -19,6 +20,7 @@ class Profile:
         self.axis = parameter.axis(Params(search.fixed), search.data)
         self.centre = self.axis.coordinate(estimate[parameter.name])
         self._visited = {self.centre: estimate}
+        self._short_forms = short_forms(search.data)
         self._logliks: dict[float, float] = {}
 
     def loglik(self, value: float) -> float:
@@ -26,11 +28,18 @@ class Profile:
             held = replace(self.search, fixed={**self.search.fixed, self.parameter.name: value})
             u = self.axis.coordinate(value)
             nearest = sorted(self._visited, key=lambda seen: abs(seen - u))[:2]
-            best = held.solve((held.encode(self._visited[seen]) for seen in nearest), restarts=2)
+            best = self._solve(held, [held.encode(self._visited[seen]) for seen in nearest])
             if np.isfinite(best.cost):
                 self._visited[u] = best.params
             self._logliks[value] = -best.cost
         return self._logliks[value]
+
+    def _solve(self, held: Search, starts: list[dict[str, float]]) -> Solution:
+        for short in useful(held.model, self._short_forms):
+            best = replace(held, data=short).solve(starts, restarts=2)
+            if is_faithful(held.criterion, best.params, short, held.data):
+                return best
+        return held.solve(starts, restarts=2)
 
     def interval(self, floor: float, limit: float | None) -> tuple[float, float]:
         """The values around the estimate whose profile log-likelihood is at least `floor`.

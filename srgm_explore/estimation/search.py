@@ -20,6 +20,11 @@ from .newton import minimise
 _BATCH = 500_000
 
 
+def tolerance(cost: float, data: FailureData) -> float:
+    """Costs closer than this are equal: rounding error grows with the number of terms."""
+    return 1e-9 + 2e-13 * (abs(cost) + 50 * data.n_failures)
+
+
 @dataclass(frozen=True)
 class Solution:
     """The optimum of a `Search`."""
@@ -96,7 +101,7 @@ class Search:
     def costs(self, points: Array) -> Array:
         """The criterion at each row of free coordinates; +inf where it is undefined."""
         values = np.empty(len(points))
-        rows = max(1, _BATCH // (len(self.data) + 1))
+        rows = max(1, _BATCH // (self.model.terms(self.data) + 1))
         for first in range(0, len(points), rows):
             batch = points[first : first + rows]
             columns = {p.name: batch[:, i, None] for i, p in enumerate(self.free)}

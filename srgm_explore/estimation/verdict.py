@@ -18,7 +18,8 @@ from ..models.base import NO_GROWTH, TOTAL, Model, is_spread
 from ..models.criteria import Criterion, Formula, Likelihood, Method
 from ..models.parameters import Parameter, Params
 from ..models.shapes import DetectionTime, StandIn, WorkingForm
-from .search import Search, Solution
+from .search import Search, Solution, tolerance
+from .shortcut import is_faithful, short_forms, useful
 from .survey import survey
 
 Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
@@ -53,6 +54,38 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
         return Verdict("ok", "Every parameter was fixed, so nothing was estimated.", point)
     if isinstance(method, Formula):
         return _by_formula(model, data, method, fixed)
+    if isinstance(method, Likelihood):
+        if not fixed and (solved := model.solution(data)):
+            return _solved(model, data, solved)
+        if shortened := _by_short_sums(model, data, method, fixed):
+            return shortened
+    return _by_search(model, data, method, fixed)
+
+
+def _solved(model: Model, data: FailureData, point: Params) -> Verdict:
+    edges = [
+        (p, side)
+        for p in model.parameters
+        for side in (0, 1)
+        if p.is_closed(side) and point[p.name] == p.axis(point, data).end(side)
+    ]
+    return _boundary(model, point, edges, []) if edges else Verdict("ok", _INSIDE, point)
+
+
+def _by_short_sums(
+    model: Model, data: FailureData, method: Likelihood, fixed: Mapping[str, float]
+) -> Verdict | None:
+    """The verdict on a short form of a long history, if the whole likelihood bears it out."""
+    for short in useful(model, short_forms(data)):
+        verdict = _by_search(model, short, method, fixed)
+        if is_faithful(method, verdict.point, short, data):
+            return verdict
+    return None
+
+
+def _by_search(
+    model: Model, data: FailureData, method: Criterion, fixed: Mapping[str, float]
+) -> Verdict:
     if isinstance(model, DetectionTime) and not fixed:
         return _in_working_form(model, data, method)
     search = Search(model, data, method, fixed)
@@ -107,7 +140,8 @@ def _in_working_form(model: DetectionTime, data: FailureData, method: Criterion)
     """Fit where the model's limits are closed edges, and read an edge as a runaway."""
     form = WorkingForm(model, data.end)
     criterion = next(m for m in form.methods().values() if m.title == method.title)
-    found = decide(form, data, criterion, {})
+    assert not isinstance(criterion, Formula)
+    found = _by_search(form, data, criterion, {})
     point, limits, reason = model.read(form, found.point)
     if found.status == "no_estimate" or not (model.has_shape(data) and np.isfinite(found.point.a)):
         unknown = dict.fromkeys([*point, TOTAL], np.nan)
@@ -126,8 +160,7 @@ def _in_working_form(model: DetectionTime, data: FailureData, method: Criterion)
 
 
 def _tolerance(search: Search, best: Solution) -> float:
-    """Costs closer than this are equal: rounding error grows with the number of terms."""
-    return 1e-9 + 2e-13 * (abs(best.cost) + 50 * search.data.n_failures)
+    return tolerance(best.cost, search.data)
 
 
 def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdict:
@@ -139,8 +172,8 @@ def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdi
             break
         best = search.solve([leader.coordinates], restarts=0)
         ends = _ends(search, best)
-    tolerance = _tolerance(search, best)
-    ties = [end for end, there in ends.items() if there.cost <= best.cost + tolerance]
+    floor = best.cost + _tolerance(search, best)
+    ties = [end for end, there in ends.items() if there.cost <= floor]
 
     # Closed ends come first, because there other parameters may cease to matter.
     edges: list[tuple[Parameter, int]] = []
@@ -149,7 +182,7 @@ def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdi
         if parameter.is_closed(side) and parameter.name not in inner.pinned:
             narrower = inner.pin(parameter.name, parameter.box[side])
             there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
-            if there.cost <= best.cost + tolerance:
+            if there.cost <= floor:
                 inner, optimum = narrower, there
                 edges.append((parameter, side))
     idle = [p for p in inner.free if edges and _is_idle(inner, optimum, p)]
@@ -162,7 +195,7 @@ def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdi
             return _undetermined(search, best, parameter, ends)
         narrower = inner.pin(parameter.name, parameter.box[side])
         there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
-        if parameter in inner.free and there.cost <= best.cost + tolerance:
+        if parameter in inner.free and there.cost <= floor:
             runaways.append(_follow(inner, parameter, side, there))
     if runaways:
         return _no_estimate(search, runaways, idle)

@@ -162,6 +162,14 @@ class Model(ABC):
         """Apply the model's existence condition for the maximum likelihood estimate, if any."""
         return None
 
+    def solution(self, data: Any) -> Params | None:
+        """The maximum likelihood estimate, where the model can prove it without a search."""
+        return None
+
+    def terms(self, data: Any) -> int:
+        """How many terms the likelihood adds up. See `sums` for how it can be fewer than these."""
+        return len(data)
+
     def starts(self, data: Any) -> list[dict[str, float]]:
         """Starting points to refine beside those of the grid."""
         return []

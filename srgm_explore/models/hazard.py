@@ -15,6 +15,7 @@ from ..failures import FailureTimes
 from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, accumulated, independent, total
 from .parameters import Params
+from .sums import sums
 
 # The smallest span that a history can have.
 _NOTHING_YET = FailureTimes.failure_free(5e-324)
@@ -220,6 +221,14 @@ class StepHazard(HazardModel):
 
     def wait(self, exposure: Any, k: Any, s: Any, p: Params) -> Any:
         return exposure / self.rate(k, p)
+
+    def _exposure_form(self, p: Params, data: FailureTimes) -> tuple[Any, int, Any]:
+        rules = sums(data)
+        log_rates = rules.fixes.sum(lambda k: np.log(self.rate(k, p)))
+        return log_rates, data.n_failures, rules.time_spent.sum(lambda k: self.rate(k, p))
+
+    def terms(self, data: FailureTimes) -> int:
+        return len(sums(data).time_spent)
 
     def _waits(self, p: Params, data: FailureTimes) -> Any:
         return 1 / self.rate(np.arange(data.n_failures, dtype=float), p)

@@ -13,6 +13,7 @@ from .criteria import LeastSquares, Method, accumulated
 from .hazard import HazardModel
 from .jelinski_moranda import INITIAL_FAULTS
 from .parameters import Parameter, Params
+from .sums import sums
 
 
 def pareto_mean(shape: Any, scale: Any) -> Any:
@@ -67,6 +68,18 @@ class Littlewood(HazardModel):
 
     def wait(self, exposure: Any, k: Any, s: Any, p: Params) -> Any:
         return (p.beta + s) * np.expm1(exposure / self._shape(k, p))
+
+    def _exposure_form(self, p: Params, data: FailureTimes) -> tuple[Any, int, Any]:
+        # Counted fault by fault: each is exposed until it is found, or until the last failure.
+        rules, n = sums(data), data.n_failures
+        found = rules.times.sum(lambda t: np.log1p(t / p.beta))
+        log_rates = rules.fixes.sum(lambda k: np.log(self._shape(k, p) / p.beta)) - found
+        last = data.end - data.tail
+        hidden = (p.N - n) * np.log1p(last / p.beta)
+        return log_rates, n, p.alpha * (found + hidden) + self.exposure(data.tail, n, last, p)
+
+    def terms(self, data: FailureTimes) -> int:
+        return len(sums(data).times)
 
     def mean(self, t: Any, p: Params, data: FailureTimes) -> Any:
         return p.N * -np.expm1(-p.alpha * np.log1p(t / p.beta))

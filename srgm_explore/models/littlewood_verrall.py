@@ -13,6 +13,7 @@ from .criteria import Formula, total
 from .hazard import HazardModel
 from .littlewood import pareto_mean
 from .parameters import Axis, Parameter, Params
+from .sums import sums
 
 _POWERS = {"linear": 1, "quadratic": 2}
 
@@ -104,6 +105,17 @@ class LittlewoodVerrall(HazardModel):
 
     def wait(self, exposure: Any, k: Any, s: Any, p: Params) -> Any:
         return self.psi(k + 1, p) * np.expm1(exposure / p.alpha)
+
+    def _exposure_form(self, p: Params, data: FailureTimes) -> tuple[Any, int, Any]:
+        rule, n = sums(data).waits, data.n_failures
+        k, x = rule.columns
+        psi = self.psi(k + 1, p)
+        tail = self.exposure(np.array([data.tail]), n, None, p)
+        exposure = p.alpha * rule.add(np.log1p(x / psi)) + tail
+        return rule.add(np.log(p.alpha / (psi + x))), n, exposure
+
+    def terms(self, data: FailureTimes) -> int:
+        return len(sums(data).waits)
 
     def total_faults(self, p: Params, data: FailureTimes) -> Any:
         return np.inf

@@ -16,6 +16,7 @@ from ..failures import FailureCounts, FailureData, FailureTimes, recorded_at
 from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, accumulated, independent, total
 from .parameters import Parameter, Params, fault_count
+from .sums import sums
 
 EXPECTED_FAULTS = Parameter("a", "expected number of faults in all", unit=fault_count, scaling=1)
 
@@ -58,12 +59,15 @@ class NHPP(Model):
 
     def _exposure_form(self, p: Params, data: FailureData) -> tuple[Any, int, Any]:
         if isinstance(data, FailureTimes):
-            log_rates = total(self.log_rate(data.times, p))
+            log_rates = sums(data).times.sum(lambda t: self.log_rate(t, p))
         else:
             starts, stops, counts, log_factorials = busy_periods(data)
             means = np.maximum(self.between(starts, stops, p), 0)
             log_rates = total(counts * np.log(means)) - log_factorials
         return log_rates, data.n_failures, self.m(np.array([data.end]), p)
+
+    def terms(self, data: FailureData) -> int:
+        return len(sums(data).times if isinstance(data, FailureTimes) else data)
 
     def loglik(self, p: Params, data: FailureData) -> Any:
         log_rates, _, exposure = self._exposure_form(p, data)

@@ -12,6 +12,7 @@ from .criteria import LeastSquares, Method, independent
 from .hazard import HazardModel
 from .jelinski_moranda import INITIAL_FAULTS, JelinskiMoranda
 from .parameters import Parameter, Params
+from .sums import sums
 
 # The first four cumulants of a Rayleigh distribution with unit scale.
 _CUMULANTS = (
@@ -58,6 +59,14 @@ class SchickWolverton(HazardModel):
 
     def wait(self, exposure: Any, k: Any, s: Any, p: Params) -> Any:
         return np.sqrt(2 * exposure / self.slope(k, p))
+
+    def _exposure_form(self, p: Params, data: FailureTimes) -> tuple[Any, int, Any]:
+        rules = sums(data)
+        log_rates = rules.fixes.sum(lambda k: np.log(self.slope(k, p))) + rules.log_waits
+        return log_rates, data.n_failures, rules.squares_spent.sum(lambda k: self.slope(k, p)) / 2
+
+    def terms(self, data: FailureTimes) -> int:
+        return len(sums(data).squares_spent)
 
     def mean_wait(self, k: Any, p: Params) -> Any:
         """The mean time from fix k to the next failure, Farr (4.168)."""

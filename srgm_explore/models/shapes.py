@@ -24,6 +24,7 @@ from .criteria import total
 from .goel_okumoto import GoelOkumoto
 from .nhpp import EXPECTED_FAULTS, NHPP, busy_periods
 from .parameters import Parameter, Params
+from .sums import sums
 
 # A peak at which the test has found less than this share of the faults gives no usable total.
 LEAST_SHARE = 1e-6
@@ -203,7 +204,7 @@ class WorkingForm(NHPP):
         # The family's sum, kept in logarithms and with the constants taken out of it.
         k, c = self.model.unfold(p.u, p.v)
         if isinstance(data, FailureTimes):
-            terms = total(self.model.log_density(data.times / self.end, k, c))
+            terms = sums(data).times.sum(lambda t: self.model.log_density(t / self.end, k, c))
             seen = self.model.log_mass(np.float64(0), 1.0, k, c) + np.log(self.end)
         else:
             starts, stops, counts, log_factorials = busy_periods(data)
