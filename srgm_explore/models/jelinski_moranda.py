@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import xlog1py
+from scipy.optimize import brentq
+from scipy.special import digamma, xlog1py
 
 from .._checks import Array
 from ..failures import FailureTimes
@@ -95,6 +96,18 @@ class JelinskiMoranda(StepHazard):
             f"{NO_GROWTH}",
         )
 
+    def solution(self, data: FailureTimes) -> Params | None:
+        late, even = growth_sides(data)
+        n = data.n_failures
+        # Left to the search: growth that may be rounding error, and failures that all come at once.
+        if not even + 1e-4 * n < late < (1 - 1e-6) * n:
+            return None
+        faults = _best_count(n, late - even)
+        return self._from_hazard(faults, n / (faults - late) / data.end)
+
+    def _from_hazard(self, faults: float, phi: float) -> Params:
+        return Params(N=np.float64(faults), phi=np.float64(phi))
+
     def explain_edge(self, parameter: str, side: int) -> str:
         return (
             "The best fit says that every fault has been found. This model often says so too "
@@ -107,4 +120,29 @@ def growth_sides(data: FailureTimes) -> tuple[float, float]:
 
     Failure-free time at the end counts as one more wait.
     """
-    return float(np.sum(1 - data.times / data.end)), (data.n_failures - 1) / 2
+    return float(np.add.reduce(1 - data.times / data.end)), (data.n_failures - 1) / 2
+
+
+def _best_count(n: int, growth: float) -> float:
+    """The N of greatest likelihood, given by how much `growth_sides` exceeds its bound.
+
+    The likelihood equation says that the mean of k = 0 ... n - 1, weighted by 1 / (N - k), lies
+    `growth` above their middle. That mean falls as N rises, so there is one root at most.
+    """
+    middle = (n - 1) / 2
+
+    def excess(d: float) -> float:
+        """The mean less the middle, at N = middle + d."""
+        if d < 4 * n:
+            return d - n / float(digamma(d + middle + 1) - digamma(d - middle))
+        # The digammas cancel out here. Pairing k with n - 1 - k leaves only positive terms.
+        squares = (np.arange(n) - middle) ** 2
+        weights = 1 / (d * d - squares)
+        return float(weights @ squares / weights.sum()) / d
+
+    least = n - middle
+    if n == 1 or excess(least) <= growth:
+        return float(n)
+    # d excess(d) is a mean of the squares, and so at most the greatest of them.
+    most = 1.01 * middle**2 / growth
+    return middle + float(brentq(lambda d: growth / excess(d) - 1, least, most, rtol=1e-13))

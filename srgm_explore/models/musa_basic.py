@@ -56,6 +56,9 @@ class MusaBasic(JelinskiMoranda):
     def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
         return super()._binomial_noise(Params(p, N=p.M), data, slopes)
 
+    def _from_hazard(self, faults: float, phi: float) -> Params:
+        return Params(M=np.float64(faults), T0=np.float64(self.C / (faults * phi)))
+
     def runaway(self, data: FailureTimes) -> Runaway | None:
         proof = super().runaway(data)
         return proof and replace(proof, parameter="M")
