@@ -196,3 +196,12 @@ def test_bounds_are_equations_45_and_46(paper):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_with_no_growth_the_share_is_not_reported():
+    early = sx.load_dataset("ntds").head(15)
+    fit = sx.fit(early, "two_error_types")
+    assert fit.status == "no_estimate"
+    assert np.isnan(fit.params["p1"])
+    assert "p1" not in fit.message
+    assert sx.fit(early, "two_error_types", fixed={"p1": 0.9}).params["p1"] == 0.9

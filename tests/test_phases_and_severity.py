@@ -184,3 +184,13 @@ def test_a_split_that_totals_cannot_support_has_no_estimate():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_rival_runaways_are_not_reported_as_one():
+    """Any one type can be the one that is never found, but they cannot all be."""
+    data = sx.load_dataset("tandem_release1")
+    fit = sx.fit(data, "severity_change_point", proportions=(0.5, 0.3, 0.2))
+    assert fit.status == "no_estimate"
+    assert ", or as " in fit.message
+    assert np.isnan(list(fit.params.values())).all()
+    assert fit.loglik == pytest.approx(sx.fit(data, "goel_okumoto").loglik, abs=1e-6)

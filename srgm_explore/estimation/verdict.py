@@ -286,15 +286,10 @@ def _follow(search: Search, parameter: Parameter, side: int, edge: Solution) -> 
 def _no_estimate(
     search: Search, courses: list[_Course], idle: list[Parameter], reason: str = ""
 ) -> Verdict:
+    model = search.model
     # Parameters can run away independently. The course that takes the total with it leads.
     lead, *others = sorted(courses, key=lambda course: TOTAL not in course.limits)
     limits = {name: end for course in [*others, lead] for name, end in course.limits.items()}
-    sentences = [
-        f"{search.criterion.trend} as {_moves(limits)}, so there is no estimate.",
-        reason or search.model.explain_runaway(limits) or _advice(search, lead.point, limits),
-    ]
-    if lead.unbounded:
-        sentences.append("It was still improving where the search ends, and may have no limit.")
     # A value that differs between equally good limits is not determined.
     loose = {p.name for p in idle} | {
         name
@@ -302,13 +297,21 @@ def _no_estimate(
         for name in lead.point
         if _moved(lead.point[name], other.point[name])
     }
-    loose -= limits.keys()
-    totals = [float(search.model.total_faults(c.point, search.data)) for c in courses]
+    loose = (loose - limits.keys()) | (set(model.lost_at(limits)) - search.fixed.keys())
+    moves = _moves({name: end for name, end in limits.items() if name not in loose})
+    totals = [float(model.total_faults(c.point, search.data)) for c in courses]
     if TOTAL not in limits and _moved(min(totals), max(totals)):
-        loose.add(TOTAL)
-    return Verdict(
-        "no_estimate", " ".join(sentences), lead.point, dict.fromkeys(loose, np.nan) | limits
-    )
+        # These courses are rivals: each is as good as the others, and they are not taken together.
+        moves = ", or as ".join(dict.fromkeys(_moves(course.limits) for course in courses))
+        loose |= {TOTAL} | {name for name in limits if any(name not in c.limits for c in courses)}
+    sentences = [
+        f"{search.criterion.trend} as {moves}, so there is no estimate.",
+        reason or model.explain_runaway(limits) or _advice(search, lead.point, limits),
+    ]
+    if lead.unbounded:
+        sentences.append("It was still improving where the search ends, and may have no limit.")
+    unknown = dict.fromkeys(loose, np.nan)
+    return Verdict("no_estimate", " ".join(sentences), lead.point, limits | unknown)
 
 
 def _advice(search: Search, point: Params, limits: Mapping[str, float]) -> str:
@@ -324,7 +327,8 @@ def _advice(search: Search, point: Params, limits: Mapping[str, float]) -> str:
 
 def _moves(limits: Mapping[str, float]) -> str:
     known = {name: end for name, end in limits.items() if name != TOTAL and not np.isnan(end)}
-    return " and ".join(f"{name} {_towards(end)}" for name, end in known.items())
+    moves = [f"{name} {_towards(end)}" for name, end in known.items()]
+    return " and ".join(filter(None, [", ".join(moves[:-1]), *moves[-1:]]))
 
 
 def _towards(limit: float) -> str:

@@ -182,6 +182,10 @@ class Model(ABC):
         """Say what it means that these parameters run to these limits, and what to try."""
         return ""
 
+    def lost_at(self, limits: Mapping[str, float]) -> list[str]:
+        """The parameters that cease to matter when others run to these limits."""
+        return []
+
     def confounded(
         self, data: Any, method: Method, fixed: Mapping[str, float]
     ) -> tuple[tuple[str, ...], str] | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -93,6 +93,10 @@ class ErrorTypes(NHPP):
             for time, seen in early
             if time > 0 and seen > 0
         ]
+
+    def lost_at(self, limits: Mapping[str, float]) -> list[str]:
+        # If even the easiest faults come at a constant rate, the types cannot be told apart.
+        return [f"p{i}" for i in range(1, self.types)] if limits.get("b1") == 0 else []
 
     def explain_edge(self, parameter: str, side: int) -> str:
         if self.types == 2:
