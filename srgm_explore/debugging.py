@@ -22,7 +22,8 @@ from ._guards import require_estimate
 from .errors import DataError, NoIntervalError
 from .estimation import _values
 from .estimation.result import Fit, quiet
-from .estimation.verdict import Status, decide
+from .estimation.routes import decide
+from .estimation.verdict import Status
 from .failures import FailureCounts
 from .models import get_model
 from .models.backlog import Backlog, increments

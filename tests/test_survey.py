@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import srgm_explore as sx
-from srgm_explore.estimation import verdict
+from srgm_explore.estimation import routes
 from srgm_explore.estimation.search import Search
 from srgm_explore.models import get_model
 from srgm_explore.models.jelinski_moranda import JelinskiMoranda
@@ -24,7 +24,7 @@ SETS = [
 def test_both_searches_agree(model, monkeypatch):
     sets = [data for data in SETS if data.kind in get_model(model).takes]
     quick = [sx.fit(data, model) for data in sets]
-    monkeypatch.setattr(verdict, "survey", lambda search, ends: None)
+    monkeypatch.setattr(routes, "survey", lambda search, ends: None)
     monkeypatch.setattr(JelinskiMoranda, "solution", lambda model, data: None)
     for fit in quick:
         general = sx.fit(fit.data, model)

@@ -14,8 +14,8 @@ from ..models import get_model
 from ..models.base import Model
 from ..models.parameters import Params
 from .result import Fit, quiet
+from .routes import decide
 from .simulation import draw
-from .verdict import decide
 
 
 @quiet

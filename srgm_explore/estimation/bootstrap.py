@@ -9,8 +9,9 @@ import numpy as np
 
 from ..errors import DataError, NoIntervalError
 from ..failures import FailureData
+from .routes import decide
 from .simulation import draw
-from .verdict import Verdict, decide
+from .verdict import Verdict
 
 if TYPE_CHECKING:
     from .result import Fit

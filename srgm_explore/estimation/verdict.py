@@ -1,4 +1,4 @@
-"""Find the optimum, and decide whether it is an estimate.
+"""Decide whether an optimum is an estimate.
 
 An optimiser that stops has not shown that a maximum exists. So each end of each parameter's range
 is tried as well, with the other parameters refitted. If an end is as good as the best point, the
@@ -13,21 +13,16 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..failures import FailureData
-from ..models.base import NO_GROWTH, TOTAL, Model, is_spread
-from ..models.criteria import Criterion, Formula, Likelihood, Method
+from ..models.base import NO_GROWTH, TOTAL, Model
 from ..models.parameters import Parameter, Params
-from ..models.shapes import DetectionTime, StandIn, WorkingForm
 from .search import Search, Solution, tolerance
-from .shortcut import is_faithful, short_forms, useful
-from .survey import survey
 
 Status: TypeAlias = Literal["ok", "boundary", "no_estimate"]
 
 _Ends: TypeAlias = dict[tuple[Parameter, int], Solution]
 
-_INSIDE = "The optimum lies inside the range of every parameter."
-_TOO_LITTLE = (
+INSIDE = "The optimum lies inside the range of every parameter."
+TOO_LITTLE = (
     "The data hold too little information for this model. Collect more, record them in shorter "
     "periods, fix a parameter, or try a model with fewer parameters."
 )
@@ -47,123 +42,11 @@ class Verdict:
     limits: dict[str, float] = field(default_factory=dict)
 
 
-def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, float]) -> Verdict:
-    """Estimate the parameters that are not fixed."""
-    if len(fixed) == len(model.parameters):
-        point = Params({p.name: np.float64(fixed[p.name]) for p in model.parameters})
-        return Verdict("ok", "Every parameter was fixed, so nothing was estimated.", point)
-    if isinstance(method, Formula):
-        return _by_formula(model, data, method, fixed)
-    if isinstance(method, Likelihood):
-        if not fixed and (solved := model.solution(data)):
-            return _solved(model, data, solved)
-        if shortened := _by_short_sums(model, data, method, fixed):
-            return shortened
-    return _by_search(model, data, method, fixed)
-
-
-def _solved(model: Model, data: FailureData, point: Params) -> Verdict:
-    edges = [
-        (p, side)
-        for p in model.parameters
-        for side in (0, 1)
-        if p.is_closed(side) and point[p.name] == p.axis(point, data).end(side)
-    ]
-    return _boundary(model, point, edges, []) if edges else Verdict("ok", _INSIDE, point)
-
-
-def _by_short_sums(
-    model: Model, data: FailureData, method: Likelihood, fixed: Mapping[str, float]
-) -> Verdict | None:
-    """The verdict on a short form of a long history, if the whole likelihood bears it out."""
-    for short in useful(model, short_forms(data)):
-        verdict = _by_search(model, short, method, fixed)
-        if is_faithful(method, verdict.point, short, data):
-            return verdict
-    return None
-
-
-def _by_search(
-    model: Model, data: FailureData, method: Criterion, fixed: Mapping[str, float]
-) -> Verdict:
-    if isinstance(model, DetectionTime) and not fixed:
-        return _in_working_form(model, data, method)
-    search = Search(model, data, method, fixed)
-    proof = model.runaway(data) if isinstance(method, Likelihood) and not fixed else None
-    if proof is not None:
-        parameter = next(p for p in search.free if p.name == proof.parameter)
-        edge = search.pin(parameter.name, parameter.box[proof.side]).solve()
-        return _no_estimate(
-            search, [_follow(search, parameter, proof.side, edge)], [], proof.reason
-        )
-    if surveyed := _by_survey(search):
-        return surveyed
-    best = search.solve(search.encode(start) for start in model.starts(data))
-    if not np.isfinite(best.cost):
-        return _impossible(search)
-    if tangle := model.confounded(data, method, fixed):
-        names, reason = tangle
-        limits = _inspect(search, best).limits | dict.fromkeys(names, np.nan)
-        return Verdict("no_estimate", reason, best.params, limits)
-    return _inspect(search, best)
-
-
-def _by_survey(search: Search) -> Verdict | None:
-    """The verdict from the quick search, where the model allows one and its answer is clear."""
-    model, data, free = search.model, search.data, search.free
-    # With the scale held, the optima are too narrow for a coarse grid in two coordinates.
-    small = len(free) == 1 or (len(free) == 2 and search.pivot is not None)
-    if not (
-        model.smooth and small and isinstance(search.criterion, Likelihood) and is_spread(data)
-    ):
-        return None
-    # An open end needs no test where the likelihood is known to vanish.
-    confined = model.confined
-    tested = [(p, side) for p in free for side in (0, 1) if p.is_closed(side) or not confined]
-    found = survey(search, [(free.index(p), side) for p, side in tested])
-    if found is None:
-        return None
-    best, strict, there = found
-    ends = dict(zip(tested, there, strict=True))
-    floor = best.cost + _tolerance(search, best)
-    ties = [(p, side) for (p, side), end in ends.items() if end.cost <= floor]
-    stranded = confined and any(abs(best.coordinates[p.name]) == p.reach for p in free)
-    # With one coordinate, an end is a single point, so a runaway is as clear as a peak.
-    if len(free) == 1:
-        clear = strict or bool(ties)
-    else:
-        clear = strict and not stranded and all(p.is_closed(side) for p, side in ties)
-    return _inspect(search, best, ends) if clear else None
-
-
-def _in_working_form(model: DetectionTime, data: FailureData, method: Criterion) -> Verdict:
-    """Fit where the model's limits are closed edges, and read an edge as a runaway."""
-    form = WorkingForm(model, data.end)
-    criterion = next(m for m in form.methods().values() if m.title == method.title)
-    assert not isinstance(criterion, Formula)
-    found = _by_search(form, data, criterion, {})
-    point, limits, reason = model.read(form, found.point)
-    if found.status == "no_estimate" or not (model.has_shape(data) and np.isfinite(found.point.a)):
-        unknown = dict.fromkeys([*point, TOTAL], np.nan)
-        message = (
-            "The failures fall at too few different times to settle the curve's shape, so there "
-            f"is no estimate. {_TOO_LITTLE}"
-        )
-        if data.kind == "times" and isinstance(method, Likelihood):
-            message += " A narrower peak always fits better, so the likelihood has no limit."
-        return Verdict("no_estimate", message, StandIn(point, form, found.point), unknown)
-    if not reason:
-        return Verdict("ok", _INSIDE, point)
-    if moves := _moves(limits):
-        reason = f"{method.trend} as {moves}, so there is no estimate. {reason}"
-    return Verdict("no_estimate", reason, point, limits)
-
-
 def _tolerance(search: Search, best: Solution) -> float:
     return tolerance(best.cost, search.data)
 
 
-def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdict:
+def inspect_ends(search: Search, best: Solution, ends: _Ends | None = None) -> Verdict:
     ends = _ends(search, best) if ends is None else ends
     # An end may lead to a better optimum than any start did.
     for _ in range(3):
@@ -196,16 +79,16 @@ def _inspect(search: Search, best: Solution, ends: _Ends | None = None) -> Verdi
         narrower = inner.pin(parameter.name, parameter.box[side])
         there = narrower.solve([optimum.coordinates, ends[parameter, side].coordinates], 0)
         if parameter in inner.free and there.cost <= floor:
-            runaways.append(_follow(inner, parameter, side, there))
+            runaways.append(follow(inner, parameter, side, there))
     if runaways:
-        return _no_estimate(search, runaways, idle)
+        return no_estimate(search, runaways, idle)
     if not optimum.settled:
         unknown = {p.name: np.nan for p in search.model.parameters if p.name not in search.fixed}
-        message = f"The search was still creeping along a ridge when it stopped. {_TOO_LITTLE}"
+        message = f"The search was still creeping along a ridge when it stopped. {TOO_LITTLE}"
         return Verdict("no_estimate", message, optimum.params, unknown | {TOTAL: np.nan})
     if edges:
-        return _boundary(search.model, optimum.params, edges, idle)
-    return Verdict("ok", _INSIDE, best.params)
+        return on_boundary(search.model, optimum.params, edges, idle)
+    return Verdict("ok", INSIDE, best.params)
 
 
 def _ends(search: Search, best: Solution) -> _Ends:
@@ -234,7 +117,7 @@ def _moved(before: float, after: float) -> bool:
     return not np.isclose(before, after, rtol=1e-2, atol=0)
 
 
-def _boundary(
+def on_boundary(
     model: Model, point: Params, edges: list[tuple[Parameter, int]], idle: list[Parameter]
 ) -> Verdict:
     where = " and ".join(f"{p.name} = {point[p.name]:.6g}" for p, _ in edges)
@@ -261,7 +144,7 @@ class _Course:
     unbounded: bool
 
 
-def _follow(search: Search, parameter: Parameter, side: int, edge: Solution) -> _Course:
+def follow(search: Search, parameter: Parameter, side: int, edge: Solution) -> _Course:
     # Whatever still moves on the last stretch before the edge is running away too.
     inwards = (1 - 2 * side) * parameter.reach / 10
     inside = search.pin(parameter.name, parameter.box[side] + inwards).solve([edge.coordinates], 1)
@@ -283,7 +166,7 @@ def _follow(search: Search, parameter: Parameter, side: int, edge: Solution) -> 
     return _Course(edge.params, limits, inside.cost - edge.cost > 1e-3)
 
 
-def _no_estimate(
+def no_estimate(
     search: Search, courses: list[_Course], idle: list[Parameter], reason: str = ""
 ) -> Verdict:
     model = search.model
@@ -298,11 +181,11 @@ def _no_estimate(
         if _moved(lead.point[name], other.point[name])
     }
     loose = (loose - limits.keys()) | (set(model.lost_at(limits)) - search.fixed.keys())
-    moves = _moves({name: end for name, end in limits.items() if name not in loose})
+    moves = describe_moves({name: end for name, end in limits.items() if name not in loose})
     totals = [float(model.total_faults(c.point, search.data)) for c in courses]
     if TOTAL not in limits and _moved(min(totals), max(totals)):
         # These courses are rivals: each is as good as the others, and they are not taken together.
-        moves = ", or as ".join(dict.fromkeys(_moves(course.limits) for course in courses))
+        moves = ", or as ".join(dict.fromkeys(describe_moves(course.limits) for course in courses))
         loose |= {TOTAL} | {name for name in limits if any(name not in c.limits for c in courses)}
     sentences = [
         f"{search.criterion.trend} as {moves}, so there is no estimate.",
@@ -322,10 +205,10 @@ def _advice(search: Search, point: Params, limits: Mapping[str, float]) -> str:
     # Some models simulate their intensity, which on a long history is too slow or is refused.
     rate = model.intensity if len(data) < 5000 else model.hazard
     half_way, last = rate(data.end * np.array([0.5, 1]), point, data)
-    return NO_GROWTH if last >= 0.99 * half_way > 0 else _TOO_LITTLE
+    return NO_GROWTH if last >= 0.99 * half_way > 0 else TOO_LITTLE
 
 
-def _moves(limits: Mapping[str, float]) -> str:
+def describe_moves(limits: Mapping[str, float]) -> str:
     known = {name: end for name, end in limits.items() if name != TOTAL and not np.isnan(end)}
     moves = [f"{name} {_towards(end)}" for name, end in known.items()]
     return " and ".join(filter(None, [", ".join(moves[:-1]), *moves[-1:]]))
@@ -348,43 +231,20 @@ def _undetermined(
     limits = {name: np.nan for name in low if _moved(low[name], high[name])}
     message = (
         f"The smallest and the largest values of {parameter.name} fit equally well, so there is "
-        f"no estimate. {_TOO_LITTLE}"
+        f"no estimate. {TOO_LITTLE}"
     )
     return Verdict("no_estimate", message, best.params, limits)
 
 
-def _impossible(search: Search) -> Verdict:
+def impossible(search: Search) -> Verdict:
     message = (
         "The model gives these data no chance at any parameter values, so there is no estimate. "
         "A failure at a moment when the model's rate is zero does this: one at time 0, or one "
         "tied with the failure before. Try another model, or group the failures into counts."
     )
-    return _nothing(search.model, search.fixed, message)
+    return nothing(search.model, search.fixed, message)
 
 
-def _nothing(model: Model, fixed: Mapping[str, float], message: str) -> Verdict:
+def nothing(model: Model, fixed: Mapping[str, float], message: str) -> Verdict:
     point = Params({p.name: np.float64(fixed.get(p.name, np.nan)) for p in model.parameters})
     return Verdict("no_estimate", message, point)
-
-
-def _by_formula(
-    model: Model, data: FailureData, method: Formula, fixed: Mapping[str, float]
-) -> Verdict:
-    values = {**method.solve(data, Params(fixed)), **fixed}
-    point, edges = Params(fixed), []
-    for parameter in model.parameters:
-        axis, value = parameter.axis(point, data), np.float64(values[parameter.name])
-        if not axis.holds(value):
-            gives = "no value" if np.isnan(value) else f"{value:.6g}"
-            message = (
-                f"The formula gives {gives} for {parameter.name}, which must be "
-                f"{axis.describe()}, so there is no estimate. {method.failure}"
-            )
-            return _nothing(model, fixed, message)
-        point[parameter.name] = value
-        if parameter.name not in fixed:
-            edges += [(parameter, side) for side in (0, 1) if value == axis.end(side)]
-    point = Params({p.name: point[p.name] for p in model.parameters})
-    if edges:
-        return _boundary(model, point, edges, [])
-    return Verdict("ok", "The estimates come from a formula, with no search.", point)
