@@ -6,6 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from srgm_explore.cli import main
 from srgm_explore.publishing import PublishingError, site
+from srgm_explore.publishing.course import student_edition
 from srgm_explore.publishing.lab import copy_chapters
 from srgm_explore.publishing.notebooks import chapter_paths, run
 from srgm_explore.publishing.serve import make_server
@@ -83,3 +84,11 @@ def test_server_keeps_to_loopback_and_reports_a_busy_port(tmp_path):
         assert first.server_port != second.server_port
         with pytest.raises(PublishingError, match="Cannot serve on port"):
             make_server(tmp_path, first.server_port)
+
+
+def test_lab_adds_no_solved_chapter_to_a_student_edition(tmp_path, capsys):
+    handed_out = tmp_path / chapter_paths()[2].name
+    handed_out.write_bytes(student_edition(chapter_paths()[2]))
+    copy_chapters(tmp_path)
+    assert list(tmp_path.iterdir()) == [handed_out]
+    assert "student edition" in capsys.readouterr().out

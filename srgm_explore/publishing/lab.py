@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from . import PublishingError
-from .notebooks import chapter_paths
+from .notebooks import SOLUTION, chapter_paths
 
 
 def write_missing(target: Path, files: Mapping[str, bytes]) -> int:
@@ -35,9 +35,23 @@ def require_folder(target: Path) -> None:
         raise PublishingError(f"{target} is a file. Give a folder for the chapters.")
 
 
+def _chapters_in(target: Path) -> list[Path]:
+    return [target / path.name for path in chapter_paths() if (target / path.name).is_file()]
+
+
+def _is_student_edition(target: Path) -> bool:
+    """Whether the chapters there have exercises, and none has a solution."""
+    contents = [path.read_bytes() for path in _chapters_in(target)]
+    solved = any(SOLUTION.encode() in content for content in contents)
+    return not solved and any(b"### Exercise" in content for content in contents)
+
+
 def copy_chapters(target: Path) -> None:
-    """Copy the chapters that `target` lacks."""
+    """Copy the chapters that `target` lacks, unless that would give a student the solutions."""
     require_folder(target)
+    if _is_student_edition(target):
+        print(f"{target} holds a student edition, so no solved chapter was added.", flush=True)
+        return
     copied = write_missing(target, {path.name: path.read_bytes() for path in chapter_paths()})
     print(f"Copied {copied} chapters to {target}", flush=True)
 
@@ -45,7 +59,8 @@ def copy_chapters(target: Path) -> None:
 def open_lab(target: Path, arguments: Sequence[str]) -> int:
     """Run JupyterLab in `target` until it is stopped."""
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={target.resolve()}"]
-    command.append(f"--LabApp.default_url=/lab/tree/{chapter_paths()[0].name}")
+    first = (_chapters_in(target) or chapter_paths())[0]
+    command.append(f"--LabApp.default_url=/lab/tree/{first.name}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         # As in a container, where there is often no other user.
         command.append("--allow-root")
