@@ -267,7 +267,9 @@ class FailureCounts(_History):
         return frame if self.effort is None else frame.assign(effort=self.effort)
 
     def __repr__(self) -> str:
-        return self._describe(f"{self.n_failures} failures in {len(self)} periods, {self.end:.10g}")
+        same = self.unit == "periods" and self.end == len(self)
+        periods = "" if same else f"{len(self)} periods, "
+        return self._describe(f"{self.n_failures} failures in {periods}{self.end:.10g}")
 
 
 FailureData: TypeAlias = FailureTimes | FailureCounts

@@ -26,7 +26,7 @@ _GREY = "#808080"
 
 _DASH = {"dashed": [7, 4], "vline": [3, 3], "hline": [3, 3]}
 _SYMBOL = {"points": "circle", "marker": "diamond", "bars": "square", "band": "square"}
-_OPACITY = {"band": 0.22, "bars": 0.6, "paths": 0.4, "points": 0.85}
+_OPACITY = {"band": 0.22, "bars": 0.6, "paths": 0.6, "points": 0.85}
 
 
 def _colors(panel: Panel) -> list[str]:
@@ -138,6 +138,9 @@ def standalone(panel: Panel, alt_text: str) -> alt.LayerChart:
     table = panel.table()
     placed = table["x"][table["mark"].map(lambda i: panel.marks[i].kind != "hline")]
     low, high = map(float, panel.x_range or (placed.min(), placed.max()))
+    if not (panel.x_range or panel.log_x) and any(m.kind == "points" for m in panel.marks):
+        # Room for the whole of the first and the last dot.
+        low, high = low - (high - low) / 80, high + (high - low) / 80
     zooms = high > low and not any(mark.kind == "bars" for mark in panel.marks)
     stop = (
         f"{low} * pow({high} / {low}, shown / 100)"

@@ -16,7 +16,7 @@ from srgm_explore.publishing.site import build
 from .chromium import DESKTOP, PHONE, launched, offline_page, open_page, served
 from .jupyterlab import run_notebook, running_lab
 
-# The window, the theme, and the key that is pressed on every slider.
+# The window, the theme, and the key that is pressed on every slider and menu.
 SITE_LOOKS = {
     "light": (DESKTOP, "light", None),
     "dark": (DESKTOP, "dark", "End"),
@@ -27,17 +27,19 @@ SHEET = {"width": 2000, "height": 1800}
 
 def save_sheets(page, box, stem):
     """Cut a tall box into columns, and save them side by side. Return the number of sheets."""
+    picture = b64encode(page.screenshot(clip=box, full_page=True)).decode()
     tops = range(0, int(box["height"]), SHEET["height"])
-    clips = [box | {"y": box["y"] + top, "height": SHEET["height"]} for top in tops]
-    columns = [b64encode(page.screenshot(clip=clip, full_page=True)).decode() for clip in clips]
     across = int(SHEET["width"] // (box["width"] + 8))
     sheet = page.context.new_page()
     sheet.set_viewport_size(SHEET | {"width": across * int(box["width"] + 9)})
-    firsts = range(0, len(columns), across)
+    firsts = range(0, len(tops), across)
     for i, first in enumerate(firsts):
-        images = (f'<img src="data:image/png;base64,{c}">' for c in columns[first : first + across])
+        images = (
+            f'<img style="margin-top: -{top}px" src="data:image/png;base64,{picture}">'
+            for top in tops[first : first + across]
+        )
         style = "margin: 0; background: gray; display: flex; gap: 8px; align-items: start"
-        sheet.set_content(f'<body style="{style}">{"".join(images)}')
+        sheet.set_content(f'<body style="{style}; overflow: hidden">{"".join(images)}')
         sheet.screenshot(path=f"{stem}-{i}.png")
     return len(firsts)
 
@@ -50,8 +52,9 @@ def picture_site(browser, out, chapters, looks):
                 viewport, scheme, key = SITE_LOOKS[look]
                 with offline_page(browser, viewport, color_scheme=scheme) as page:
                     open_page(page, f"{url}/{chapter.stem}.html")
-                    for slider in page.locator(".srgm-control input").all() if key else []:
-                        slider.press(key)
+                    controls = page.locator(".srgm-figure .srgm-control :is(input, select)")
+                    for control in controls.all() if key else []:
+                        control.press(key)
                     page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
                     page.wait_for_timeout(300)
                     box = page.locator("article.bd-article").bounding_box()

@@ -22,7 +22,7 @@ def _rows(fit: Fit) -> dict[str, str]:
     for name, value in fit.params.items():
         rows[name] = readable(value) + (" (fixed)" if name in fit.fixed else "")
     if fit._model.has_likelihood:
-        rows["log-likelihood"] = f"{fit.loglik:.2f}"
+        rows["log-likelihood"] = f"{fit.loglik:.2f}".replace("inf", "∞")
     rows["failures seen"] = readable(fit.data.n_failures)
     rows["faults left"] = readable(fit.remaining(), 3)
     if fit.status == "no_estimate" and math.isfinite(fit.remaining()):
