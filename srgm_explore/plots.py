@@ -164,7 +164,8 @@ def as_svg(panel: Panel) -> str:
 
     table = panel.table()
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    spec = panel_spec(panel) | {"data": {"values": rows}, "width": 640}
+    # With no container to measure, the legend wraps by a width that must therefore stay as it is.
+    spec = panel_spec(panel) | {"data": {"values": rows}, "width": 590, "autosize": "pad"}
     return vl_convert.vegalite_to_svg(spec)
 
 

@@ -1,6 +1,7 @@
 """Charts and explorers, without a browser."""
 
 import json
+import re
 
 import altair as alt
 import numpy as np
@@ -9,6 +10,7 @@ import vl_convert
 
 import srgm_explore as sx
 import srgm_explore.widgets as w
+from srgm_explore.plots import as_svg
 
 NTDS = sx.load_dataset("ntds").head(26)
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -119,3 +121,14 @@ def test_an_axis_that_numbers_things_has_no_ticks_between_them():
     assert axis([1, 2, 3])["tickMinStep"] == 1
     assert "tickMinStep" not in axis([0, 1])
     assert "tickMinStep" not in axis([0.5, 1.5, 2.5])
+
+
+def test_a_still_picture_is_as_tall_as_its_legend_needs():
+    spare = set()
+    for length in range(12, 34):
+        marks = [w.line(letter * length, [0, 1], [0, 1]) for letter in "abcde"]
+        picture = as_svg(w.Panel("x", "y", marks))
+        entries = picture[picture.index("role-legend-entry") :]
+        lowest = max(map(float, re.findall(r'<g transform="translate\([\d.]+,([\d.]+)\)', entries)))
+        spare.add(float(re.search(r'height="([\d.]+)"', picture)[1]) - lowest)
+    assert len(spare) == 1

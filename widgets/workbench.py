@@ -24,11 +24,10 @@ _STATIC = "The workbench needs a running notebook: open this chapter with srgm-e
 _STYLE = """<style>
 .srgm-workbench h4 { margin: 1em 0 0.3em; font-size: 1.15em; }
 .srgm-workbench :is(p, ul) { margin: 0.4em 0; }
-.srgm-workbench svg.marks { max-width: 100%; height: auto; overflow: visible; }
+.srgm-workbench svg.marks { max-width: 100%; height: auto; }
 .srgm-workbench svg.marks > rect { fill: none; }
 .srgm-workbench svg.marks text { fill: currentColor; }
 .srgm-workbench .role-axis-grid line { stroke: currentColor; stroke-opacity: 0.12; }
-.srgm-workbench [role=img] { padding-bottom: 1em; }
 .srgm-workbench table { border-collapse: collapse; }
 .srgm-workbench :is(th, td) { padding: 0.15em 0.7em; text-align: right; }
 .srgm-workbench tbody th { font-weight: normal; text-align: left; }
