@@ -4,9 +4,16 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import time
 from contextlib import contextmanager
+
+
+def listens(port):
+    """JupyterLab prints its address a moment before it answers there."""
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextmanager
@@ -42,13 +49,12 @@ def running_lab(command, folder):
         )
     try:
         deadline = time.monotonic() + 180
-        while not (
-            found := re.search(r"(http://127\.0\.0\.1:\d+)\S*(\?token=\w+)", log.read_text())
-        ):
+        address = re.compile(r"(http://127\.0\.0\.1:(\d+))\S*(\?token=\w+)")
+        while not ((found := address.search(log.read_text())) and listens(int(found[2]))):
             assert process.poll() is None, log.read_text()
             assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
-        yield lambda notebook: f"{found[1]}/lab/tree/{notebook}{found[2]}"
+        yield lambda notebook: f"{found[1]}/lab/tree/{notebook}{found[3]}"
     finally:
         process.send_signal(signal.SIGTERM)
         process.wait(60)

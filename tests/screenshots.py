@@ -27,7 +27,8 @@ SHEET = {"width": 2000, "height": 1800}
 
 def save_sheets(page, box, stem):
     """Cut a tall box into columns, and save them side by side. Return the number of sheets."""
-    picture = b64encode(page.screenshot(clip=box, full_page=True)).decode()
+    whole = page.screenshot(clip=box, full_page=True)
+    picture = b64encode(whole).decode()
     tops = range(0, int(box["height"]), SHEET["height"])
     across = int(SHEET["width"] // (box["width"] + 8))
     sheet = page.context.new_page()
@@ -52,6 +53,7 @@ def picture_site(browser, out, chapters, looks):
                 viewport, scheme, key = SITE_LOOKS[look]
                 with offline_page(browser, viewport, color_scheme=scheme) as page:
                     open_page(page, f"{url}/{chapter.stem}.html")
+                    page.add_style_tag(content="* { transition: none !important }")
                     controls = page.locator(".srgm-figure .srgm-control :is(input, select)")
                     for control in controls.all() if key else []:
                         control.press(key)
