@@ -101,6 +101,11 @@ def assert_accessible(page, contrast):
 
 def assert_shows_library_values(figure, explorer, positions):
     panels, readout = explorer._frame(positions)
+    axes = [
+        [(p.x_title, p.y_title, p.x_range, p.y_range) for p in view]
+        for view in (panels, explorer._first[0])
+    ]
+    assert axes[0] == axes[1], "the page keeps the starting view's axes"
     for panel, plotted in zip(panels, figure.evaluate(PLOTTED), strict=True):
         keys = ["mark", "i"]
         drawn = pd.DataFrame(plotted, columns=[*keys, "x", "y", "z"], dtype=float).dropna()
