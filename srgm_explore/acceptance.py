@@ -1,6 +1,6 @@
 """Tests of whether a program is reliable enough, after Elliott and others: Farr (1983), chapter 3.
 
-The book's chapter is 42_acceptance_tests. Runs are independent, and reliability is the chance that
+Chapter: Acceptance tests. Runs are independent, and reliability is the chance that
 one succeeds. A program as poor as `r_min` should pass with a chance of at most `alpha`, and one as
 good as `r_max` should fail with a chance of at most `beta`.
 """

@@ -1,6 +1,6 @@
 """Reliability as the chance that one run succeeds: Farr (1983), chapter 3.
 
-The book's chapter is 41_input_domain. A *profile* gives the probability that use draws on each
+Chapter: The input domain. A *profile* gives the probability that use draws on each
 input, or on each region of the input space. Counts go by keyword, so that failures cannot be
 mistaken for successes.
 """

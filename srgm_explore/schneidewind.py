@@ -44,7 +44,8 @@ def expected_counts(fit: Fit, periods: ArrayLike) -> Any:
 
     Under approach "b", the curve is extended backwards into the periods that it ignored.
 
-    >>> fit = fit_model(FailureCounts([16, 8, 4]), "geometric_poisson")
+    >>> import srgm_explore as sx
+    >>> fit = sx.fit(sx.FailureCounts([16, 8, 4]), "geometric_poisson")
     >>> expected_counts(fit, [4, 5]).round(3)
     array([2., 1.])
     """

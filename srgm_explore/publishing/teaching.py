@@ -19,5 +19,5 @@ def aims_table() -> str:
     lines = ["| Chapter | Afterwards, a student can | Needs |", "|---|---|---|"]
     for stem, row in rows.items():
         needs = "; ".join(links[need] for need in row["needs"]) or "None"
-        lines.append(f"| {links[stem]} ({row['hours']:g} h) | {row['aims']} | {needs} |")
+        lines.append(f"| {links[stem]} ({row['hours']:g}&nbsp;h) | {row['aims']} | {needs} |")
     return "\n".join(lines)
