@@ -1,5 +1,7 @@
 """The nine models m(t) = a F(t), against scipy.stats and against their limits."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -92,7 +94,7 @@ def test_power_law_limit(model, method):
     data = sx.FailureCounts([20, 9, 7, 7, 6, 7, 7, 8])
     fit = sx.fit(data, model, method)
     assert (fit.status, fit.total_faults, fit.remaining()) == ("no_estimate", np.inf, np.inf)
-    assert "a grows without limit" in fit.message
+    assert re.search(r"as a((, | and )\w+)* grows? without limit", fit.message)
     assert "power law" in fit.message
     limit = sx.fit(data, "duane", method)
     assert fit.sse == pytest.approx(limit.sse, rel=1e-4)

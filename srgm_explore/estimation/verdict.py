@@ -209,15 +209,23 @@ def _advice(search: Search, point: Params, limits: Mapping[str, float]) -> str:
 
 
 def describe_moves(limits: Mapping[str, float]) -> str:
-    known = {name: end for name, end in limits.items() if name != TOTAL and not np.isnan(end)}
-    moves = [f"{name} {_towards(end)}" for name, end in known.items()]
-    return " and ".join(filter(None, [", ".join(moves[:-1]), *moves[-1:]]))
+    """Such as "a grows without limit and b1 and b2 approach 0"."""
+    bound_for: dict[float, list[str]] = {}
+    for name, end in limits.items():
+        if name != TOTAL and not np.isnan(end):
+            bound_for.setdefault(end, []).append(name)
+    return _listed([f"{_listed(names)} {_towards(end, names)}" for end, names in bound_for.items()])
 
 
-def _towards(limit: float) -> str:
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _towards(limit: float, names: list[str]) -> str:
+    one = len(names) == 1
     if np.isinf(limit):
-        return "grows without limit" if limit > 0 else "falls without limit"
-    return f"approaches {limit:.6g}"
+        return f"{'grow' if limit > 0 else 'fall'}{'s' * one} without limit"
+    return f"approach{'es' * one} {limit:.6g}"
 
 
 def _undetermined(
