@@ -44,6 +44,10 @@ CUT_OFF = """[...document.querySelectorAll('.srgm-chart .role-legend-label')].fi
 # A moment after a resize, the theme lets the keyboard reach whatever has begun to scroll.
 REACHABLE = """[...document.querySelectorAll('article pre, article .text_html')]
   .every(e => e.scrollWidth <= e.clientWidth || e.tabIndex == 0)"""
+SCROLLING_IS_SAID = """[...document.querySelectorAll('.text_html table:not([role])')].every(t => {
+  const box = t.closest('.text_html'), note = getComputedStyle(box, '::after').content;
+  return t.offsetWidth > box.clientWidth + 2 == note.includes('Scroll');
+})"""
 LOOSE_STOPS = """[...document.querySelectorAll('article span.math')]
   .filter(f => /^[.,]/.test(f.nextSibling?.data) && getComputedStyle(f).whiteSpace != 'nowrap')
   .map(f => f.nextSibling.data)"""
@@ -176,6 +180,7 @@ def test_page(site, browser, chapter, monkeypatch):
         page.wait_for_function(f"({SIZES})().every(([, overhang]) => overhang <= 1)")
         page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
         page.wait_for_function(REACHABLE)
+        page.wait_for_function(SCROLLING_IS_SAID)
         assert_charts_are_drawn(page)
         assert_accessible(page, contrast=False)
         assert page.problems == []

@@ -146,6 +146,10 @@
     const prose = labels.length > 2 && wordy && !table.matches(".dataframe, :has(.math)");
     if (!prose && !table.closest(".srgm-table")) {
       cells.forEach((cell) => cell.classList.toggle("srgm-wordy", length(cell) > 16));
+      // A table that is cut between two columns would pass for a whole one.
+      const box = table.closest(".text_html") ?? table.parentElement;
+      const mark = () => box.classList.toggle("srgm-scrolls", table.offsetWidth > box.clientWidth + 2);
+      new ResizeObserver(() => requestAnimationFrame(mark)).observe(box);
       return;
     }
     table.parentElement.classList.add("srgm-cards");
