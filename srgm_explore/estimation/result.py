@@ -254,9 +254,9 @@ class Fit:
 
         `quantity` is "mean", "intensity", "hazard" or "reliability", with a row for each `t`; or
         "total_faults", "remaining" or "mtbf", with one row. Limits are worked out on the log
-        scale (log-log for reliability), so they are never negative; unlike `confint`, they can put
-        the total below the failures seen. The band is for the curve, point by point. It is not a
-        prediction interval for future counts.
+        scale (log-log for reliability), so they are never negative, but they can put the total
+        below the failures seen. The band is for the curve, point by point. It is not a prediction
+        interval for future counts.
         """
         if quantity not in _CURVES + _NUMBERS:
             raise checks.unknown("quantity", quantity, _CURVES + _NUMBERS)

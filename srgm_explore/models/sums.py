@@ -2,7 +2,7 @@
 
 Between two nearby failures, a smooth function is as good as a polynomial. So the failures are put
 into cells, and each crowded cell is replaced by a few weighted points that give the same sum for
-every polynomial of low degree. A million terms become about a thousand, and the sum keeps about
+every polynomial of low degree. A million terms become some hundreds, and the sum keeps about
 twelve digits.
 """
 
