@@ -15,7 +15,7 @@ from .._checks import Array
 from ..failures import FailureCounts
 from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, independent, total
-from .nhpp import poisson_terms
+from .nhpp import poisson_information, poisson_terms
 from .parameters import Params
 
 
@@ -149,9 +149,7 @@ class CountModel(Model):
         self, p: Params, data: FailureCounts, slopes: Callable[..., Array]
     ) -> Array:
         # As in Farr (4.231) to (4.235), each count is averaged with the fixes held as they were.
-        means = self.means(p, data)
-        steps = slopes(lambda q: self.means(q, data))[means > 0]
-        return (steps.T / means[means > 0]) @ steps
+        return poisson_information(lambda q: self.means(q, data), p, slopes)
 
     def _courses(self, p: Params, data: FailureCounts) -> Iterator[tuple[Any, Any, Any]]:
         """For each part: its shares, the failures expected from the start, and the faults left."""

@@ -1,5 +1,6 @@
 """The de-eutrophication model."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.special import digamma, xlog1py
 
 from .._checks import Array
 from ..failures import FailureTimes
-from .base import NO_GROWTH, Runaway
+from .base import NO_GROWTH, Model, Runaway
 from .criteria import LeastSquares, Method, accumulated
 from .hazard import StepHazard
 from .parameters import Parameter, Params, failures_seen, per_time
@@ -74,15 +75,9 @@ class JelinskiMoranda(StepHazard):
                 "least squares on cumulative counts",
                 observed=lambda data: data.cumulative,
                 expected=lambda p, data: self.mean(data.times, p, data),
-                noise=self._binomial_noise,
+                noise=partial(binomial_noise, self),
             )
         }
-
-    def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
-        # The counts by times s <= t have covariance m(s) - m(s) m(t) / N.
-        mean = self.mean(data.times, p, data)
-        poisson = accumulated(lambda p, data: np.diff(mean, prepend=0))(p, data, slopes)
-        return poisson - np.outer(slopes.T @ mean, slopes.T @ mean) / p.N
 
     def runaway(self, data: FailureTimes) -> Runaway | None:
         late, even = growth_sides(data)
@@ -113,6 +108,14 @@ class JelinskiMoranda(StepHazard):
             "The best fit says that every fault has been found. This model often says so too "
             "early: read the upper end of confint() before you believe it."
         )
+
+
+def binomial_noise(model: Model, p: Params, data: FailureTimes, slopes: Array) -> Array:
+    """The `noise` of the running count when a fixed number N of faults is found independently."""
+    # The counts by times s <= t have covariance m(s) - m(s) m(t) / N.
+    mean = model.mean(data.times, p, data)
+    poisson = accumulated(lambda p, data: np.diff(mean, prepend=0))(p, data, slopes)
+    return poisson - np.outer(slopes.T @ mean, slopes.T @ mean) / model.total_faults(p, data)
 
 
 def growth_sides(data: FailureTimes) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Littlewood's Bayesian debugging model."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from scipy.special import xlog1py
 from .._checks import Array
 from ..failures import FailureData, FailureTimes
 from .base import NO_GROWTH, Runaway
-from .criteria import LeastSquares, Method, accumulated
+from .criteria import LeastSquares, Method
 from .hazard import HazardModel
-from .jelinski_moranda import INITIAL_FAULTS
+from .jelinski_moranda import INITIAL_FAULTS, binomial_noise
 from .parameters import Parameter, Params
 from .sums import sums
 
@@ -122,19 +123,13 @@ class Littlewood(HazardModel):
                 "least squares on cumulative counts",
                 observed=lambda data: data.cumulative,
                 expected=lambda p, data: self.mean(data.times, p, data),
-                noise=self._binomial_noise,
+                noise=partial(binomial_noise, self),
             ),
         }
 
     def _waits(self, p: Params, data: FailureTimes) -> Any:
         shapes = self._shape(np.arange(data.n_failures), p)
         return pareto_mean(shapes, p.beta + np.concatenate([[0.0], data.times[:-1]]))
-
-    def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
-        # The counts by times s <= t have covariance m(s) - m(s) m(t) / N.
-        mean = self.mean(data.times, p, data)
-        poisson = accumulated(lambda p, data: np.diff(mean, prepend=0))(p, data, slopes)
-        return poisson - np.outer(slopes.T @ mean, slopes.T @ mean) / p.N
 
     def runaway(self, data: FailureTimes) -> Runaway | None:
         if data.times[0] > 0:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .. import _checks as checks
-from .._checks import Array
 from ..failures import FailureTimes
 from .base import Runaway
 from .jelinski_moranda import INITIAL_FAULTS, JelinskiMoranda
@@ -52,9 +51,6 @@ class MusaBasic(JelinskiMoranda):
 
     def remaining(self, p: Params, data: FailureTimes) -> Any:
         return p.M - data.n_failures
-
-    def _binomial_noise(self, p: Params, data: FailureTimes, slopes: Array) -> Array:
-        return super()._binomial_noise(Params(p, N=p.M), data, slopes)
 
     def _from_hazard(self, faults: float, phi: float) -> Params:
         return Params(M=np.float64(faults), T0=np.float64(self.C / (faults * phi)))

@@ -127,9 +127,7 @@ class NHPP(Model):
         self, p: Params, data: FailureData, slopes: Callable[..., Array]
     ) -> Array:
         if isinstance(data, FailureCounts):
-            means = self._steps(p, data)
-            steps = slopes(lambda q: self._steps(q, data))[means > 0]
-            return (steps.T / means[means > 0]) @ steps
+            return poisson_information(lambda q: self._steps(q, data), p, slopes)
         # Gauss-Legendre in the cube root of time, which crowds nodes where rates change fastest.
         nodes, weights = np.polynomial.legendre.leggauss(200)
         root = (nodes + 1) / 2
@@ -169,3 +167,12 @@ def poisson_terms(counts: Any, means: Any) -> Any:
     """The sum of f log(mean) - log(f!): a Poisson log-likelihood but for minus the means."""
     seen = counts > 0
     return total(counts[seen] * np.log(means[..., seen])) - gammaln(counts[seen] + 1).sum()
+
+
+def poisson_information(
+    means: Callable[[Params], Array], p: Params, slopes: Callable[..., Array]
+) -> Array:
+    """Fisher's information in independent Poisson counts with these means."""
+    expected = means(p)
+    steps = slopes(means)[expected > 0]
+    return (steps.T / expected[expected > 0]) @ steps

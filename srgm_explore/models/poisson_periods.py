@@ -12,7 +12,7 @@ from .._checks import Array
 from ..failures import FailureCounts
 from .base import Model
 from .criteria import LeastSquares, Likelihood, Method, accumulated, total
-from .nhpp import poisson_terms
+from .nhpp import poisson_information, poisson_terms
 from .parameters import Params
 
 
@@ -51,6 +51,4 @@ class PoissonPeriods(Model):
     def expected_information(
         self, p: Params, data: FailureCounts, slopes: Callable[..., Array]
     ) -> Array:
-        means = self._steps(p, data)
-        steps = slopes(lambda q: self._steps(q, data))[means > 0]
-        return (steps.T / means[means > 0]) @ steps
+        return poisson_information(lambda q: self._steps(q, data), p, slopes)
