@@ -38,20 +38,25 @@ def decide(model: Model, data: FailureData, method: Method, fixed: Mapping[str, 
         return _by_formula(model, data, method, fixed)
     if isinstance(method, Likelihood):
         if not fixed and (solved := model.solution(data)):
-            return _solved(model, data, solved)
+            return _computed(model, data, solved, fixed, INSIDE)
         if shortened := _by_short_sums(model, data, method, fixed):
             return shortened
     return _by_search(model, data, method, fixed)
 
 
-def _solved(model: Model, data: FailureData, point: Params) -> Verdict:
+def _computed(
+    model: Model, data: FailureData, point: Params, fixed: Mapping[str, float], message: str
+) -> Verdict:
+    """The verdict on a point that no search found: "ok" with this message, unless on an edge."""
     edges = [
         (p, side)
         for p in model.parameters
         for side in (0, 1)
-        if p.is_closed(side) and point[p.name] == p.axis(point, data).end(side)
+        if p.name not in fixed
+        and p.is_closed(side)
+        and point[p.name] == p.axis(point, data).end(side)
     ]
-    return on_boundary(model, point, edges, []) if edges else Verdict("ok", INSIDE, point)
+    return on_boundary(model, point, edges, []) if edges else Verdict("ok", message, point)
 
 
 def _by_short_sums(
@@ -154,7 +159,7 @@ def _by_formula(
     model: Model, data: FailureData, method: Formula, fixed: Mapping[str, float]
 ) -> Verdict:
     values = {**method.solve(data, Params(fixed)), **fixed}
-    point, edges = Params(fixed), []
+    point = Params(fixed)
     for parameter in model.parameters:
         axis, value = parameter.axis(point, data), np.float64(values[parameter.name])
         if not axis.holds(value):
@@ -165,9 +170,6 @@ def _by_formula(
             )
             return nothing(model, fixed, message)
         point[parameter.name] = value
-        if parameter.name not in fixed:
-            edges += [(parameter, side) for side in (0, 1) if value == axis.end(side)]
     point = Params({p.name: point[p.name] for p in model.parameters})
-    if edges:
-        return on_boundary(model, point, edges, [])
-    return Verdict("ok", "The estimates come from a formula, with no search.", point)
+    message = "The estimates come from a formula, with no search."
+    return _computed(model, data, point, fixed, message)
