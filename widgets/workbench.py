@@ -15,7 +15,7 @@ import numpy as np
 import srgm_explore as sx
 from srgm_explore import _output
 from srgm_explore.failures import FailureData
-from srgm_explore.figures import Panel, line, observed, time_axis, vline
+from srgm_explore.figures import Panel, observed, time_axis, vline
 from srgm_explore.reporting import page, wording
 from srgm_explore.reporting.findings import Findings
 
@@ -158,7 +158,7 @@ class _Form:
 def _chart(data: FailureData, found: Findings) -> str:
     """All the data, with the curves that lead on the part before the cut-off."""
     t = max(data.end, 1.5 * found.data.end) * np.linspace(0, 1, 76)
-    curves = [line(fit.title, t, fit.mean(t)) for fit in found.candidates[:3]]
+    curves = page.leading_curves(found, t)
     marks = [observed(data), *curves, vline("Cut-off", found.data.end, "data")]
     chart = page.chart(Panel(time_axis(data), "Failures so far", marks, (0, 1.02 * t[-1])))
     # The notebook's other charts number their clipping paths in the same way.

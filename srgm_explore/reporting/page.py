@@ -6,8 +6,9 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from .._checks import Array
 from .._format import readable
-from ..figures import Panel, line, observed, time_axis
+from ..figures import Mark, Panel, line, observed, time_axis
 from .findings import Findings
 
 _STYLE = """
@@ -49,11 +50,14 @@ def table(frame: pd.DataFrame) -> str:
     return f'<div class="scroll" tabindex="0">{html}</div>'
 
 
+def leading_curves(found: Findings, t: Array) -> list[Mark]:
+    return [line(fit.title, t, fit.mean(t)) for fit in found.candidates[:3]]
+
+
 def panel(found: Findings) -> Panel:
     """The data, with the leading models' curves carried half as far again."""
     t = found.data.end * np.linspace(0, 1.5, 76)
-    curves = [line(fit.title, t, fit.mean(t)) for fit in found.candidates[:3]]
-    marks = [observed(found.data), *curves]
+    marks = [observed(found.data), *leading_curves(found, t)]
     return Panel(time_axis(found.data), "Failures so far", marks, (0, t[-1]))
 
 
